@@ -11,6 +11,7 @@ import { OperationError } from "../../components/errors";
 import { shellQuote } from "../../components/host/quote";
 import { findEngine, selectStack, type Engine } from "../engine";
 import { labExec, labHost, labList, labUp, wipe, type MachineOptions } from "../lab";
+import { buildRoot, defaultBuild, type Build } from "./builds";
 import { siteConfig, type LabSite, type StackConfig } from "./site";
 
 const STACK = "lab";
@@ -48,6 +49,13 @@ export async function sqlOn(host: string, statements: string): Promise<string> {
   return (await labExec(host, `printf '%s\\n' ${shellQuote(statements)} | ${client}`)).trim();
 }
 
+function linkPackage(project: string, name: string, target: string): void {
+  const link = path.join(project, "node_modules", name);
+  mkdirSync(path.dirname(link), { recursive: true });
+  rmSync(link, { force: true });
+  symlinkSync(target, link);
+}
+
 export class LabStack {
   readonly file: string;
   private outputs?: Promise<Outputs>;
@@ -65,27 +73,28 @@ export class LabStack {
     site: LabSite,
     directory = mkdtempSync(path.join(tmpdir(), "galerakit-stack-")),
   ): Promise<LabStack> {
-    const link = path.join(directory, "node_modules", "galerakit");
-    mkdirSync(path.dirname(link), { recursive: true });
-    rmSync(link, { force: true });
-    symlinkSync(packageRoot, link);
+    linkPackage(directory, "@pulumi", path.join(packageRoot, "node_modules", "@pulumi"));
     writeFileSync(
       path.join(directory, "Pulumi.yaml"),
       stringify({ name: "lab", runtime: { name: "nodejs", options: { typescript: false } }, main: "index.js" }),
     );
     writeFileSync(path.join(directory, "package.json"), "{}");
-    writeFileSync(
-      path.join(directory, "index.js"),
-      `require(${JSON.stringify(path.join(packageRoot, "scripts/compile"))}).compile();\nmodule.exports = require("galerakit").deployStack();\n`,
-    );
-    const pulumiLink = path.join(directory, "node_modules", "@pulumi");
-    rmSync(pulumiLink, { force: true });
-    symlinkSync(path.join(packageRoot, "node_modules", "@pulumi"), pulumiLink);
     const engine = await findEngine({ install: true, stack: STACK, cwd: directory, quiet: true });
     await selectStack(engine, STACK);
     const stack = new LabStack(site, directory, engine);
+    await stack.use(defaultBuild());
     stack.edit((config) => Object.keys(config).length === 0 && Object.assign(config, siteConfig(site)));
     return stack;
+  }
+
+  /** From now on `pulumi` and the command line run this build, as after a user's `npm install`. */
+  async use(build: Build): Promise<void> {
+    const root = await buildRoot(build);
+    linkPackage(this.directory, "galerakit", root);
+    writeFileSync(
+      path.join(this.directory, "index.js"),
+      `require(${JSON.stringify(path.join(root, "scripts/compile"))}).compile();\nmodule.exports = require("galerakit").deployStack();\n`,
+    );
   }
 
   /** Changes the stack file. */
@@ -128,7 +137,7 @@ export class LabStack {
     const options = { cwd: this.directory, all: true, reject: false, stdin: "ignore" } as const;
     return (await execa(
       process.execPath,
-      [path.join(packageRoot, "scripts/galerakit.js"), ...args],
+      [path.join(this.directory, "node_modules/galerakit/scripts/galerakit.js"), ...args],
       options,
     )) as Outcome;
   }
