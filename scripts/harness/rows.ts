@@ -3,7 +3,8 @@ import { setTimeout as sleep } from "node:timers/promises";
 import type { Connection } from "mysql2/promise";
 import { OperationError } from "../../components/errors";
 import { waitFor } from "../../components/wait";
-import { sqlOn, type LabStack } from "./stack";
+import { nameOf, sqlOn, type Server } from "./server";
+import type { LabStack } from "./stack";
 
 const MOST_ROWS = 200_000;
 
@@ -13,6 +14,7 @@ export class RowWriter {
   /** How many attempts failed. Such a row may or may not exist. */
   failures = 0;
   longestPauseSeconds = 0;
+  private recentPauseSeconds = 0;
   private running = true;
   private finished: Promise<void> = Promise.resolve();
 
@@ -44,22 +46,35 @@ export class RowWriter {
     await this.finished;
   }
 
-  /** Stops, and throws unless every acknowledged row reaches every one of these hosts. */
-  async verifyOn(hosts: string[]): Promise<void> {
+  /** The longest pause that has ended since the last call. */
+  takePauseSeconds(): number {
+    const seconds = this.recentPauseSeconds;
+    this.recentPauseSeconds = 0;
+    return seconds;
+  }
+
+  /** Stops, and throws unless every acknowledged row reaches every one of these servers. */
+  async verifyOn(servers: Server[]): Promise<void> {
     await this.stop();
+    await this.checkOn(servers);
+  }
+
+  /** Like `verifyOn` for the rows acknowledged so far, but goes on writing. */
+  async checkOn(servers: Server[]): Promise<void> {
+    const acknowledged = [...this.acknowledged];
     await Promise.all(
-      hosts.map(async (host) => {
-        let missing = this.acknowledged;
+      servers.map(async (server) => {
+        let missing = acknowledged;
         const complete = async () => {
           const found = new Set(
-            (await sqlOn(host, `SELECT n FROM shop.${this.table}`).catch(() => "")).split("\n").map(Number),
+            (await sqlOn(server, `SELECT n FROM shop.${this.table}`).catch(() => "")).split("\n").map(Number),
           );
-          missing = this.acknowledged.filter((n) => !found.has(n));
+          missing = acknowledged.filter((n) => !found.has(n));
           return missing.length === 0;
         };
-        await waitFor(host, complete, { timeoutSeconds: 90, intervalMs: 1000 }).catch(() => {
+        await waitFor(nameOf(server), complete, { timeoutSeconds: 90, intervalMs: 1000 }).catch(() => {
           throw new OperationError(
-            `${host} lacks ${missing.length} of ${this.acknowledged.length} acknowledged rows, from ${missing[0]} on.`,
+            `${nameOf(server)} lacks ${missing.length} of ${acknowledged.length} acknowledged rows, from ${missing[0]} on.`,
           );
         });
       }),
@@ -77,7 +92,8 @@ export class RowWriter {
           `marker-row-${n}`,
         ]);
         this.acknowledged.push(n);
-        this.longestPauseSeconds = Math.max(this.longestPauseSeconds, (performance.now() - lastSuccess) / 1000);
+        this.recentPauseSeconds = Math.max(this.recentPauseSeconds, (performance.now() - lastSuccess) / 1000);
+        this.longestPauseSeconds = Math.max(this.longestPauseSeconds, this.recentPauseSeconds);
         lastSuccess = performance.now();
       } catch {
         this.failures++;

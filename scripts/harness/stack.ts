@@ -8,9 +8,8 @@ import { parse, stringify } from "yaml";
 import { packageRoot } from "../../components/assets";
 import { KEY_PREFIX } from "../../components/config/file";
 import { OperationError } from "../../components/errors";
-import { shellQuote } from "../../components/host/quote";
 import { findEngine, selectStack, type Engine } from "../engine";
-import { labExec, labHost, labList, labUp, wipe, type MachineOptions } from "../lab";
+import { labHost, labList, labUp, wipe, type MachineOptions } from "../lab";
 import { buildRoot, defaultBuild, type Build } from "./builds";
 import { siteConfig, type LabSite, type StackConfig } from "./site";
 
@@ -40,13 +39,6 @@ export async function freshHosts(names: string[], options: MachineOptions = {}):
     used.length > 0 && wipe(used, options),
     unused.length > 0 && labUp(unused, { ...options, yes: true }),
   ]);
-}
-
-/** Runs SQL as root on a lab host, and gives the rows as lines of tab-separated values. */
-export async function sqlOn(host: string, statements: string): Promise<string> {
-  const client =
-    "mariadb --no-defaults --socket=/run/mysqld/mysqld.sock --skip-ssl --default-character-set=utf8mb4 -NB";
-  return (await labExec(host, `printf '%s\\n' ${shellQuote(statements)} | ${client}`)).trim();
 }
 
 function linkPackage(project: string, name: string, target: string): void {
@@ -149,15 +141,15 @@ export class LabStack {
     return stdout;
   }
 
-  /** Connects as `app` with verified TLS, to the endpoint or to the named host. */
-  async connect(host?: string, options: mysql.ConnectionOptions = {}): Promise<mysql.Connection> {
+  /** How to connect as `app` with verified TLS, to the endpoint or to the named host. */
+  async connectionOptions(host?: string): Promise<mysql.ConnectionOptions> {
     this.outputs ??= this.engine
       .run(["stack", "output", "--json", "--show-secrets"])
       .then(({ stdout }) => JSON.parse(stdout) as Outputs);
     const { passwords, caCertificate } = await this.outputs;
     const port = host ? labHost(host).dbPort : 23000 + Number(this.site.endpoint.split(".")[3]);
     const ssl = caCertificate ? { ca: caCertificate } : undefined;
-    const connection = await mysql.createConnection({
+    return {
       host: "127.0.0.1",
       port,
       user: "app",
@@ -165,8 +157,11 @@ export class LabStack {
       database: "shop",
       ssl,
       connectTimeout: 2000,
-      ...options,
-    });
+    };
+  }
+
+  async connect(host?: string, options: mysql.ConnectionOptions = {}): Promise<mysql.Connection> {
+    const connection = await mysql.createConnection({ ...(await this.connectionOptions(host)), ...options });
     // A lost connection also fails the next query, which is where callers deal with it.
     connection.on("error", () => undefined);
     return connection;

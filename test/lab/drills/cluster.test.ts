@@ -15,6 +15,7 @@ import {
   valuesOf,
   waitUntilHealthy,
 } from "../checks/cluster";
+import { expectRecoveryFrom, killAtDifferentPositions } from "../checks/recovery";
 
 jest.setTimeout(10 * MINUTES);
 const site = labSite({ replicas: ["replica2"] });
@@ -102,12 +103,7 @@ test("a `pulumi up` that is killed mid-roll finishes on the next run", async () 
 
 test("all nodes are killed at different positions", () =>
   underWrites(stack, "all_killed", async (rows) => {
-    await kill(first);
-    await rows.more(20);
-    await labExec(third, "systemctl stop galerakit-mariadb");
-    await kill(third);
-    await rows.more(20);
-    await kill(second);
+    await killAtDifferentPositions(stack, rows);
     await start([first, third]);
 
     expect((await stack.cli("recover", "lab")).all).toMatch(new RegExp(`add --without ${second}`));
@@ -120,8 +116,7 @@ test("all nodes are killed at different positions", () =>
     for (const { state } of (await status(stack)).nodes)
       expect(["Stopped", "Starting", "Non-primary"]).toContain(state);
 
-    const { all, exitCode } = await stack.cli("recover", "lab");
-    expect([exitCode, all]).toEqual([0, expect.stringMatching(new RegExp(`${second} .*most advanced`))]);
+    await expectRecoveryFrom(stack, second);
     await stack.up();
   }));
 

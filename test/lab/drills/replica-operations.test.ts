@@ -5,6 +5,7 @@ import { waitFor } from "../../../components/wait";
 import { freshHosts, labSite, LabStack, RowWriter, sqlOn } from "../../../scripts/harness";
 import { heal, kill, labExec, partition, reboot, start } from "../../../scripts/lab";
 import { MINUTES, status } from "../checks/cluster";
+import { asApplication, checkPromotion, checkWayBack } from "../checks/recovery";
 import { replicaStatus, waitForAnswer, waitForState, withSeedKilled } from "../checks/replica";
 
 jest.setTimeout(30 * MINUTES);
@@ -28,14 +29,6 @@ async function startWriter(table: string) {
   writers.push(writer);
   return writer;
 }
-
-async function asApplication(host: string | undefined, statement: string) {
-  const connection = await stack.connect(host, { connectTimeout: 20_000 });
-  return connection.query(statement).finally(() => connection.destroy());
-}
-
-/** Differs if a row of the promotion's table is missing, added or changed. */
-const DIGEST = "SELECT COUNT(*), SUM(CRC32(CONCAT(n, note))) FROM shop.promoted";
 
 const onNodes = (statement: string) => Promise.all(nodes.map((name) => sqlOn(name, statement)));
 
@@ -140,28 +133,20 @@ test("a promotion is taken back while an account that read_only does not stop ke
 });
 
 test("a planned promotion under writes loses no row, and outlasts pulumi up and a reboot", async () => {
-  await asApplication(undefined, "CREATE TABLE ticks (n INT PRIMARY KEY AUTO_INCREMENT, server INT UNSIGNED)");
+  await asApplication(stack, undefined, "CREATE TABLE ticks (n INT PRIMARY KEY AUTO_INCREMENT, server INT UNSIGNED)");
   const tick = "ON SCHEDULE EVERY 1 SECOND";
-  await asApplication(undefined, `CREATE EVENT tick ${tick} DO INSERT INTO ticks (server) VALUES (@@global.server_id)`);
-  await asApplication(undefined, `CREATE EVENT unwanted ${tick} DISABLE DO DELETE FROM ticks`);
+  await asApplication(
+    stack,
+    undefined,
+    `CREATE EVENT tick ${tick} DO INSERT INTO ticks (server) VALUES (@@global.server_id)`,
+  );
+  await asApplication(stack, undefined, `CREATE EVENT unwanted ${tick} DISABLE DO DELETE FROM ticks`);
   const writer = await startWriter("promoted");
   await waitForAnswer(replica, "SELECT EXISTS (SELECT 1 FROM shop.promoted), COUNT(*) > 0 FROM shop.ticks", "1\t1");
   const ownTicks = "SELECT COUNT(*) > 0 FROM shop.ticks WHERE server = @@server_id";
   expect(await sqlOn(replica, ownTicks)).toBe("0");
 
-  // A replica that kept up would have nearly every row even if the promotion did not wait for them.
-  await sqlOn(replica, "STOP SLAVE; CHANGE MASTER TO MASTER_DELAY = 3600; START SLAVE");
-  await writer.more(20);
-  const writtenBefore = writer.acknowledged.length;
-  expect(Number(await sqlOn(replica, "SELECT COUNT(*) FROM shop.promoted"))).toBeLessThan(writtenBefore);
-
-  expect(JSON.parse(await run("promote", "--json"))).toMatchObject({ loss: "none", lost: [], fenced: nodes });
-  await writer.verifyOn([replica]);
-  expect(writer.acknowledged.length).toBeGreaterThan(writtenBefore);
-  const promoted = await sqlOn(replica, DIGEST);
-  expect(await onNodes(DIGEST)).toEqual(nodes.map(() => promoted));
-  await expect(asApplication(undefined, "INSERT INTO promoted VALUES (-1, '')")).rejects.toThrow(/read-only/);
-  await asApplication(replica, "INSERT INTO promoted VALUES (-1, 'after')");
+  await checkPromotion(stack, writer);
   await waitForAnswer(replica, ownTicks, "1");
   expect(await sqlOn(replica, "SELECT name, definer FROM mysql.event WHERE status = 'ENABLED'")).toBe("tick\tapp@%");
 
@@ -169,25 +154,15 @@ test("a planned promotion under writes loses no row, and outlasts pulumi up and 
   await stack.up();
   await reboot(replica);
   expect(await waitForState(stack, replica, "promoted")).toMatchObject({ healthy: true, connections: [] });
-  await asApplication(replica, "INSERT INTO promoted VALUES (-2, 'after the reboot')");
+  await asApplication(stack, replica, "INSERT INTO promoted VALUES (-2, 'after the reboot')");
   expect(await refusal("reseed")).toContain("it has been promoted");
   expect(await refusal("unfence")).toContain("takes writes");
 });
 
 test("the way back brings the promoted replica's rows into a cluster that it follows again", async () => {
-  await run("freeze");
-  await expect(asApplication(replica, "INSERT INTO promoted VALUES (-3, '')")).rejects.toThrow(/read-only/);
-  const frozen = await sqlOn(replica, DIGEST);
-  expect(await onNodes(DIGEST)).not.toContain(frozen);
-  await stack.succeed("backup", "run", "lab", "--host", replica);
-  await stack.succeed("restore", "lab", "--cluster", "--confirm", "lab");
-  await stack.up();
-  for (const host of [...nodes, replica]) await waitForAnswer(host, DIGEST, frozen);
-  const writer = await startWriter("way_back");
-  await writer.verifyOn([...nodes, replica]);
-  expect(await replicaStatus(stack, replica)).toMatchObject({ state: "replicating", healthy: true });
+  await checkWayBack(stack, "promoted");
   expect(await labExec(replica, `ls ${PATHS.VOLUME_ROOT}/data`)).toContain("replaced-");
-  await asApplication(undefined, "DROP EVENT tick");
+  await asApplication(stack, undefined, "DROP EVENT tick");
 });
 
 test("a node that missed a promotion cannot rejoin by itself, and is let in read-only", async () => {
