@@ -70,7 +70,11 @@ export function wantedAccounts({ databases = {}, users = {}, replication, tls }:
     host,
     passwordHash: hashPassword(replication.password),
     requireTls: tls,
-    grants: [{ database: "*", table: "*", privileges: ["REPLICATION SLAVE"] }],
+    // A replica asks which node has the binary logs that it needs, and whether the cluster's history has forked.
+    grants: [
+      { database: "*", table: "*", privileges: ["REPLICATION SLAVE", "BINLOG MONITOR"] },
+      { database: OWN_DATABASE, table: "*", privileges: ["SELECT"] },
+    ],
   }));
   return {
     databases: sortedEntries(databases).map(([name, { characterSet = "utf8mb4", collation }]) => ({

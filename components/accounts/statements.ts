@@ -1,11 +1,14 @@
 // Works out the statements that take a cluster's accounts from what they are to what they should be.
 import { sqlIdentifier, sqlString } from "../host/quote";
 import { parseFacts } from "../host/script";
-import { OWN_DATABASE, type Account, type Accounts, type Grant } from "./model";
+import { OWN_DATABASE, REPLICATION_USER, type Account, type Accounts, type Grant } from "./model";
 import { normalisePrivilege, partsOfAll } from "./privileges";
 
 /** Lists the accounts that galerakit made, so that it drops no others. It is a table so that it travels with backups. */
 const LEDGER = `${OWN_DATABASE}.accounts`;
+
+/** Where the nodes tell the replicas that GTIDs were given out twice. See replica/forks.ts. */
+export const CREATE_FORKS_TABLE = `CREATE TABLE IF NOT EXISTS ${OWN_DATABASE}.forks (id VARCHAR(80) PRIMARY KEY, sound VARCHAR(50) NOT NULL, cause VARCHAR(20) NOT NULL, noted DATETIME NOT NULL) ENGINE=InnoDB`;
 
 const granted = (view: string, database: string, table: string) =>
   `SELECT 'grant', JSON_ARRAY(grantee, ${database}, ${table}, privilege_type) FROM information_schema.${view};`;
@@ -16,6 +19,7 @@ SELECT 'account', JSON_ARRAY(user, host, JSON_VALUE(priv, '$.authentication_stri
 ${granted("user_privileges", "'*'", "'*'")}
 ${granted("schema_privileges", "table_schema", "'*'")}
 ${granted("table_privileges", "table_schema", "table_name")}
+SELECT 'own', table_name FROM information_schema.tables WHERE table_schema = '${OWN_DATABASE}';
 SET @ledger = (SELECT COUNT(*) FROM information_schema.tables WHERE table_schema = '${OWN_DATABASE}' AND table_name = 'accounts');
 EXECUTE IMMEDIATE IF(@ledger, 'SELECT ''ledger'', ''true'' UNION ALL SELECT ''managed'', JSON_ARRAY(user, host) FROM ${LEDGER}', 'DO 0');`;
 
@@ -80,6 +84,8 @@ export function accountStatements({ databases, accounts }: Accounts, observed: s
       `CREATE TABLE IF NOT EXISTS ${LEDGER} (user VARCHAR(128), host VARCHAR(255), PRIMARY KEY (user, host)) ENGINE=InnoDB COLLATE=utf8mb4_bin`,
     );
   }
+  if (accounts.some(({ user }) => user === REPLICATION_USER) && !facts.get("own")?.includes("forks"))
+    statements.push(CREATE_FORKS_TABLE);
   for (const { name, characterSet, collation } of databases) {
     if (facts.get("database")?.includes(name)) continue;
     const collate = collation ? ` COLLATE ${sqlString(collation)}` : "";
