@@ -8,8 +8,10 @@ import { parseRows } from "../replica/rows";
 /** The server ends a session whose client has been silent for this long. */
 export const IDLE_SECONDS = 300;
 
-// Whatever the servers' own settings are, all must read and print the same values.
-const SETTINGS = `SET NAMES utf8mb4, sql_mode = '', time_zone = '+00:00', autocommit = 1, max_statement_time = 0,
+// Whatever the servers' own settings are, all must read and print the same values. A savepoint would go into the
+// binary log, even from a read-only transaction.
+const SETTINGS = `SET sql_log_bin = 0;
+  SET NAMES utf8mb4, sql_mode = '', time_zone = '+00:00', autocommit = 1, max_statement_time = 0,
   sql_select_limit = 18446744073709551615, sql_big_selects = 1, sql_auto_is_null = 0, wsrep_sync_wait = 0,
   system_versioning_asof = DEFAULT, lock_wait_timeout = 2, wait_timeout = ${IDLE_SECONDS},
   idle_transaction_timeout = 0, idle_readonly_transaction_timeout = 0;

@@ -23,7 +23,7 @@ const HOLD = `SET wsrep_on = 0, wait_timeout = 1, lock_wait_timeout = 1, max_sta
   FLUSH TABLES WITH READ LOCK`;
 const RELEASE = `UNLOCK TABLES; SET wsrep_on = 1, max_statement_time = 0, wait_timeout = ${IDLE_SECONDS}`;
 const SYNC = "SET wsrep_sync_wait = 1; SELECT 0; SET wsrep_sync_wait = 0";
-const BEGIN = "START TRANSACTION READ ONLY, WITH CONSISTENT SNAPSHOT; SAVEPOINT unlocked";
+const BEGIN = "ROLLBACK; START TRANSACTION READ ONLY, WITH CONSISTENT SNAPSHOT; SAVEPOINT unlocked";
 
 /** Keeps the snapshot, and gives up the locks on tables that would keep DDL waiting. */
 export const UNLOCK = "ROLLBACK TO SAVEPOINT unlocked";

@@ -22,6 +22,8 @@ const write = (statements) => writeThrough(writer, replica, statements);
 const onlyOn = (host, statements) =>
   sqlOn(host, `SET sql_log_bin = 0${host === replica ? "" : ", wsrep_on = 0"}; ${statements}`);
 const found = ({ differences }) => differences.map(({ table, host, kind }) => `${table} ${host} ${kind}`).sort();
+const localWrites = () =>
+  Promise.all(hosts.map(async (host) => (await sqlOn(host, "SELECT @@gtid_binlog_pos")).replace(/^1-1-\d+/, "")));
 const report = (text) => process.stderr.write(`${text}\n`);
 const sessionsOn = (host) =>
   sqlOn(
@@ -46,6 +48,7 @@ let runs = 0;
 /** Runs `work` while one client numbers rows and each of `statements` is repeated by a client of its own. */
 async function underLoad(statements, work) {
   const rows = await RowWriter.start(stack, `numbered_${++runs}`, { pauseMs: 5 });
+  const before = await localWrites();
   let running = true;
   let done = 0;
   const clients = statements.map(async (statement) => {
@@ -69,6 +72,7 @@ async function underLoad(statements, work) {
   const rate = (done + rows.acknowledged.length) / ((performance.now() - started) / 1000);
   report(`${rate.toFixed(0)} transactions a second; longest pause of writes ${rows.longestPauseSeconds.toFixed(2)} s`);
   expect(rows.failures).toBe(0);
+  expect(await localWrites()).toEqual(before);
   await rows.verifyOn(hosts);
 }
 
@@ -213,6 +217,19 @@ test("a long read gives way to replicated DDL, and ends when the command is kill
   await write("DROP TABLE shop.slow");
 });
 
+test("a long write that keeps the lock away does not stall other clients", () =>
+  underLoad([...BUSY.slice(1), () => "UPDATE million SET amount = 1 + SLEEP(10) WHERE id = 1"], async (rows) => {
+    await rows.more(20);
+    const before = rows.acknowledged.length;
+    const result = await verify("shop.pairs");
+    report(`longest hold ${result.longestHoldSeconds} s`);
+    expect(result.longestHoldSeconds).toBeGreaterThan(0.3);
+    expect(result.differences).toEqual([]);
+    expect(result.verdict === "equal" ? "equal" : result.unknown[0].reason).toMatch(/equal|one position/);
+    expect(rows.acknowledged.length).toBeGreaterThan(before);
+    expect(rows.longestPauseSeconds).toBeLessThan(5);
+  }));
+
 test("a frozen command holds writes for no more than a moment", () =>
   underLoad(BUSY, async (rows) => {
     const watcher = await stack.connect(writer);
@@ -224,10 +241,10 @@ test("a frozen command holds writes for no more than a moment", () =>
       while (command.exitCode === null && !(await isHeld()));
       command.kill("SIGSTOP");
       await sleep(300);
-      if (await isHeld()) return command;
+      if (await isHeld()) return { command };
       command.kill("SIGKILL");
     };
-    const command = await waitFor("a hold", freeze, { timeoutSeconds: 120 });
+    const { command } = await waitFor("a hold", freeze, { timeoutSeconds: 120 });
     try {
       await rows.more(10, 10);
       expect(await isHeld()).toBe(false);
