@@ -18,6 +18,7 @@ export type {
   ServerSizesArgs,
   UserArgs,
 } from "./galera/args";
+export { LocalWrites } from "./galera/schema";
 export { GaleraCluster } from "./galera/cluster.resource";
 export {
   BackupSchedule,

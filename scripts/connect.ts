@@ -7,7 +7,8 @@ import { inventoryOf, readPrivateKey } from "../components/host/inventory";
 import { withSsh } from "../components/host/ssh";
 import type { Target, Targets } from "../components/host/target";
 import type { Context } from "../components/operation/context";
-import { progress } from "./output";
+import { namingStack } from "../components/operation/stack-name";
+import { progress, showStackAs } from "./output";
 
 export interface Environment extends Context, Targets {
   stack: Stack;
@@ -50,14 +51,17 @@ export async function withEnvironment<T>(
   const targets = await targetsOf(stack);
   const withRole = (role: Role) =>
     targets.filter(({ name }) => hostsOf(stack.spec).some((host) => host.name === name && host.role === role));
-  return withSsh((ssh) =>
-    work({
-      stack,
-      ssh,
-      say: progress,
-      nodes: withRole("galera"),
-      arbitrators: withRole("arbitrator"),
-      replicas: withRole("replica"),
-    }),
+  showStackAs(nameOrFile);
+  return namingStack(nameOrFile, () =>
+    withSsh((ssh) =>
+      work({
+        stack,
+        ssh,
+        say: progress,
+        nodes: withRole("galera"),
+        arbitrators: withRole("arbitrator"),
+        replicas: withRole("replica"),
+      }),
+    ),
   );
 }

@@ -1,15 +1,27 @@
+import { withStackName } from "../components/operation/stack-name";
+
+let stackName: string | undefined;
+
+/** From now on, advice names the stack as the user did. */
+export function showStackAs(nameOrFile: string): void {
+  stackName = nameOrFile;
+}
+
+const line = (text: string) => (text.endsWith("\n") ? text : `${text}\n`);
+
 /** A command's result, on stdout. */
 export function print(text: string): void {
-  process.stdout.write(text.endsWith("\n") ? text : `${text}\n`);
+  process.stdout.write(line(withStackName(text, stackName)));
 }
 
 export function printJson(value: unknown): void {
-  print(JSON.stringify(value, null, 2));
+  const named = (_: string, part: unknown) => (typeof part === "string" ? withStackName(part, stackName) : part);
+  process.stdout.write(line(JSON.stringify(value, named, 2)));
 }
 
 /** On stderr, so that `--json` output stays clean. */
 export function progress(text: string): void {
-  process.stderr.write(`${text}\n`);
+  process.stderr.write(`${withStackName(text, stackName)}\n`);
 }
 
 export function warn(text: string): void {

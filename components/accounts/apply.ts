@@ -1,4 +1,5 @@
 import { parseFacts } from "../host/script";
+import type { Call } from "../host/ssh";
 import type { Target } from "../host/target";
 import type { Context } from "../operation/context";
 import type { Accounts } from "./model";
@@ -6,8 +7,8 @@ import { accountStatements, OBSERVE_ACCOUNTS } from "./statements";
 
 const script = "accounts/accounts.sh";
 
-export async function storeAccounts({ ssh }: Context, node: Target, accounts: Accounts): Promise<void> {
-  await ssh.run(node, { script, action: "store", values: { ACCOUNTS: JSON.stringify(accounts) } });
+export function storeAccountsCall(accounts: Accounts): Call {
+  return { script, action: "store", values: { ACCOUNTS: JSON.stringify(accounts) } };
 }
 
 /** The statements that would give the cluster the accounts that `node` has stored. They can hold password hashes. */

@@ -8,6 +8,10 @@ export const REPLICATION_USER = "galerakit_replica";
 /** The database in which galerakit keeps its own few rows. */
 export const OWN_DATABASE = "galerakit";
 
+/** The account with which galerakit tries a node as a client would, and the one table that it may write to. */
+export const PROBE_USER = "galerakit_probe";
+export const PROBE_TABLE = `${OWN_DATABASE}.probe`;
+
 export interface Database {
   name: string;
   characterSet: string;
@@ -45,6 +49,12 @@ export function parseGrant(target: string, privileges: string[]): Grant | undefi
   const [, database, table] = /^([^.]+)\.([^.]+)$/.exec(target) ?? [];
   if (!database || !table || (database === "*" && table !== "*")) return undefined;
   return { database, table, privileges: privileges.map(normalisePrivilege) };
+}
+
+export function probeAccount(password: string): Account {
+  const grants = [{ database: OWN_DATABASE, table: "probe", privileges: ["SELECT", "INSERT", "DELETE"] }];
+  // It comes from the loopback address, a node's own, or the endpoint's.
+  return { user: PROBE_USER, host: "%", passwordHash: hashPassword(password), requireTls: false, grants };
 }
 
 export interface AccountsInput {

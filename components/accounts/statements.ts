@@ -1,7 +1,15 @@
 // Works out the statements that take a cluster's accounts from what they are to what they should be.
 import { sqlIdentifier, sqlString } from "../host/quote";
 import { parseFacts } from "../host/script";
-import { OWN_DATABASE, REPLICATION_USER, type Account, type Accounts, type Grant } from "./model";
+import {
+  OWN_DATABASE,
+  PROBE_TABLE,
+  PROBE_USER,
+  REPLICATION_USER,
+  type Account,
+  type Accounts,
+  type Grant,
+} from "./model";
 import { normalisePrivilege, partsOfAll } from "./privileges";
 
 /** Lists the accounts that galerakit made, so that it drops no others. It is a table so that it travels with backups. */
@@ -9,6 +17,14 @@ const LEDGER = `${OWN_DATABASE}.accounts`;
 
 /** Where the nodes tell the replicas that GTIDs were given out twice. See replica/forks.ts. */
 export const CREATE_FORKS_TABLE = `CREATE TABLE IF NOT EXISTS ${OWN_DATABASE}.forks (id VARCHAR(80) PRIMARY KEY, sound VARCHAR(50) NOT NULL, cause VARCHAR(20) NOT NULL, noted DATETIME NOT NULL) ENGINE=InnoDB`;
+
+const CREATE_PROBE_TABLE = `CREATE TABLE IF NOT EXISTS ${PROBE_TABLE} (node VARCHAR(64), n TINYINT, written DATETIME(6) NOT NULL, filler BLOB NOT NULL, PRIMARY KEY (node, n)) ENGINE=InnoDB CHARACTER SET ascii`;
+
+/** The tables that galerakit's own accounts work with. */
+const OWN_TABLES = [
+  { user: REPLICATION_USER, table: "forks", create: CREATE_FORKS_TABLE },
+  { user: PROBE_USER, table: "probe", create: CREATE_PROBE_TABLE },
+];
 
 const granted = (view: string, database: string, table: string) =>
   `SELECT 'grant', JSON_ARRAY(grantee, ${database}, ${table}, privilege_type) FROM information_schema.${view};`;
@@ -84,8 +100,10 @@ export function accountStatements({ databases, accounts }: Accounts, observed: s
       `CREATE TABLE IF NOT EXISTS ${LEDGER} (user VARCHAR(128), host VARCHAR(255), PRIMARY KEY (user, host)) ENGINE=InnoDB COLLATE=utf8mb4_bin`,
     );
   }
-  if (accounts.some(({ user }) => user === REPLICATION_USER) && !facts.get("own")?.includes("forks"))
-    statements.push(CREATE_FORKS_TABLE);
+  for (const { user, table, create } of OWN_TABLES) {
+    if (accounts.some((account) => account.user === user) && !facts.get("own")?.includes(table))
+      statements.push(create);
+  }
   for (const { name, characterSet, collation } of databases) {
     if (facts.get("database")?.includes(name)) continue;
     const collate = collation ? ` COLLATE ${sqlString(collation)}` : "";

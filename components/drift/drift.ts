@@ -1,10 +1,12 @@
 // Compares hosts with what the last `pulumi up` left on them.
 import { applyAccounts, pendingAccountChanges } from "../accounts/apply";
 import { OperationError } from "../errors";
+import { outOfServiceAdvice } from "../galera/advice";
 import { decide, rollingOrder } from "../galera/decide";
 import { readmit } from "../galera/exclusions";
-import { isServing, observeCluster } from "../galera/facts";
+import { isServing, observeCluster, type NodeFacts } from "../galera/facts";
 import { inheritFence } from "../galera/fenced";
+import { wsrepMode } from "../galera/local-writes";
 import { joinNode } from "../galera/node";
 import { parseFacts } from "../host/script";
 import type { Target, Targets } from "../host/target";
@@ -32,8 +34,10 @@ async function hostDrift({ ssh }: Context, target: Target, version: string) {
       line.slice(line.indexOf(separator) + 1),
     ]);
   const config = facts.get("config")?.[0] || facts.get("activeConfig")?.[0] || "";
+  // The node adds to this setting at its start, so it is the sum that a live value has to match.
+  const mode = `[mariadbd]\nwsrep_mode = ${wsrepMode(config, true).join()}\n`;
   const live = {
-    config,
+    config: facts.has("refusesLocalWrites") ? `${config}\n${mode}` : config,
     values: new Map(pairs("set", "=")),
     defaults: new Map(pairs("default", "=")),
     switchedOver: facts.has("switchedOver"),
@@ -48,8 +52,8 @@ async function hostDrift({ ssh }: Context, target: Target, version: string) {
 }
 
 /** A node through which accounts can be read and changed, unless a promotion has frozen the cluster. */
-async function accountsNode({ ssh }: Context, nodes: Target[]): Promise<Target | undefined> {
-  return rollingOrder(await observeCluster(ssh, nodes)).findLast((node) => isServing(node) && !node.fenced)?.target;
+function accountsNode(nodes: NodeFacts[]): Target | undefined {
+  return rollingOrder(nodes).findLast((node) => isServing(node) && !node.fenced)?.target;
 }
 
 export async function findDrift(
@@ -59,13 +63,21 @@ export async function findDrift(
   const hosts = await Promise.all(
     [...nodes, ...arbitrators, ...replicas].map((target) => hostDrift(context, target, version)),
   );
-  const node = await accountsNode(context, nodes);
+  const facts = await observeCluster(context.ssh, nodes);
+  // Its unit runs and its files are in order, so no step sees anything.
+  const stuck = facts
+    .filter((node) => !isServing(node))
+    .flatMap((node) => {
+      const difference = outOfServiceAdvice(node);
+      return difference ? [{ host: node.name, part: "server", difference }] : [];
+    });
+  const node = accountsNode(facts);
   const accounts = (node ? await pendingAccountChanges(context, node) : []).map((statement) => ({
     host: "cluster",
     part: "accounts",
     difference: `needs ${statement.replace(/ IDENTIFIED BY .*/s, " with the stack's password")}`,
   }));
-  return [...hosts.flatMap(({ findings }) => findings), ...accounts];
+  return [...hosts.flatMap(({ findings }) => findings), ...stuck, ...accounts];
 }
 
 async function joinStoppedNodes(context: Context, nodes: Target[], arbitrators: Target[]): Promise<void> {
@@ -102,6 +114,6 @@ export async function fixDrift(context: Context, { nodes, arbitrators, replicas,
     });
   }
   await joinStoppedNodes(context, nodes, arbitrators);
-  const node = await accountsNode(context, nodes);
+  const node = accountsNode(await observeCluster(context.ssh, nodes));
   if (node) await applyAccounts(context, node);
 }

@@ -3,7 +3,7 @@
 # One replicated row names the writer. A healthy node takes it with a compare-and-swap, only when its holder has left
 # the cluster or says that it cannot serve, and Galera's certification lets one such write win. Nothing is written
 # while the writer stays. Settings (ADDRESS, CHECK_PORT, NOTICE_SECONDS) come from balancer.sh.
-source ../host/lib.sh
+source ../health/verdict.sh
 
 RUN_DIR=/run/galerakit-writer
 # Exists while this node may have clients from its time as the writer. It is a file so that it outlives the elector.
@@ -13,11 +13,6 @@ LEASE_SECONDS=5
 # A writer that is cut off finds out at about the same time as the others do. They give it this long to step down.
 GRACE_SECONDS=3
 RELEASE_SECONDS=15
-
-# Sets NOW from a clock that never jumps.
-read_clock() {
-  IFS=. read -r NOW _ </proc/uptime
-}
 
 is_releasing() {
   local until=0
@@ -60,7 +55,8 @@ role_of() {
 }
 
 # Sets STATE (4 synced, 2 donor) and CONNECTION, and fails unless this node can serve. Sets ELECTION (a count),
-# HOLDER (an address), IS_MINE and IS_MEMBER from the row, or leaves them empty if there is none.
+# HOLDER (an address), IS_MINE and IS_MEMBER from the row, or leaves them empty if there is none. Sets CROWDED
+# if the server has no connection to spare.
 observe() {
   local rows
   rows=$(sql "SET SESSION wsrep_sync_wait = 0;
@@ -71,7 +67,9 @@ observe() {
       HAVING SUM(variable_value IN ('Primary', 'ON')) = 2 AND @@wsrep_reject_queries = 'NONE';
     SELECT @state, @connection;
     SELECT election, member = @me, member IN (SELECT CONVERT(node_uuid USING ascii) FROM mysql.wsrep_cluster_members), address
-      FROM galerakit.writer WHERE id = 1" 2>/dev/null) || true
+      FROM galerakit.writer WHERE id = 1" 2>"$RUN_DIR/error") || true
+  CROWDED=false
+  [[ $(<"$RUN_DIR/error") != *'ERROR 1040 '* ]] || CROWDED=true
   read -r STATE CONNECTION ELECTION IS_MINE IS_MEMBER HOLDER <<<"${rows//$'\n'/ }"
   [[ $STATE == [24] ]]
 }
@@ -101,7 +99,8 @@ consider_claim() {
     return 1
   fi
   # A donor lets synced nodes go first, but it may be the last one that can serve.
-  [[ $STATE == 4 ]] || wait=$((wait + GRACE_SECONDS))
+  [[ $STATE == 4 && $VERDICT != reserve ]] || wait=$((wait + GRACE_SECONDS))
+  [[ $VERDICT != stale ]] || return 1
   ((NOW - ${VACANT_SINCE:=$NOW} >= wait)) && ! is_releasing && claim
 }
 
@@ -143,8 +142,16 @@ forget_gap() {
 # One round. It fails if the next should follow at once.
 take_turn() {
   local holder_role
-  read_clock
-  if ! observe; then
+  read_verdict
+  if [[ $VERDICT == full ]]; then
+    publish unable
+  elif ! observe; then
+    # The watch has a seat of its own. While it sees the node serve, nobody else can have become the writer.
+    if ${CROWDED:-false} && [[ $VERDICT =~ ^(ready|reserve|stale)$ ]]; then
+      read_role
+      publish "$ROLE"
+      return 0
+    fi
     publish unable
     # A server that has stopped has no clients left.
     [[ -S $SOCKET || ! -e $SERVED_FILE ]] || rm -f "$SERVED_FILE"

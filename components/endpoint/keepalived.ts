@@ -10,6 +10,20 @@ export interface Keepalived {
 
 /** writer.sh puts 1 in it to make keepalived give the address up. */
 const HOLD_FILE = "/run/galerakit-endpoint/hold";
+/** writer.sh puts 1 in it while the node is not ready, but could serve if no other does. */
+const RESERVE_FILE = "/run/galerakit-endpoint/reserve";
+
+const HIGHEST_PRIORITY = 254;
+const RESERVE_PENALTY = 126;
+
+/**
+ * A node claims a vacant address after a delay that grows as its priority falls. The priorities lie as far apart as
+ * they can, so that the second node hears the first one's claim before its own is due.
+ */
+function priorityOf(address: string, peers: string[]): number {
+  const rank = peers.filter((peer) => peer < address).length;
+  return HIGHEST_PRIORITY - rank * Math.floor(RESERVE_PENALTY / (peers.length + 1));
+}
 
 export function renderKeepalived({ endpoint, routerId, address, peers }: Keepalived): string {
   // With no peer keepalived would fall back to multicast, so a single node advertises to itself.
@@ -18,6 +32,7 @@ export function renderKeepalived({ endpoint, routerId, address, peers }: Keepali
   script_user root
   enable_script_security
   vrrp_version 3
+  vrrp_priority -20
   vrrp_garp_master_refresh 10
 }
 
@@ -35,11 +50,17 @@ track_file planned_move {
   weight 0
 }
 
-# All nodes rank the same and none preempts, so the address moves only when its holder cannot serve.
+track_file in_reserve {
+  file ${RESERVE_FILE}
+  weight -${RESERVE_PENALTY}
+  init_file 0
+}
+
+# No node preempts, so the address moves only when its holder cannot serve.
 vrrp_instance galerakit {
   state BACKUP
   nopreempt
-  priority 200
+  priority ${priorityOf(address, peers)}
   advert_int 1
   interface @INTERFACE@
   virtual_router_id ${routerId}
@@ -55,6 +76,7 @@ ${unicastPeers.map((peer) => `    ${peer}`).join("\n")}
   }
   track_file {
     planned_move
+    in_reserve
   }
 }
 `;

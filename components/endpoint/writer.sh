@@ -1,7 +1,9 @@
 # Installed as `writer` on nodes that share a floating address. Its argument is is, healthy, release or drop.
-source ../host/lib.sh
+source ../health/verdict.sh
 
 HOLD_FILE=/run/galerakit-endpoint/hold
+# While this holds 1, keepalived ranks the node below all that are ready.
+RESERVE_FILE=/run/galerakit-endpoint/reserve
 read -r ENDPOINT INTERFACE <"$CONFIG_DIR/endpoint"
 
 # Whether this node holds the address.
@@ -13,10 +15,32 @@ is_not() {
   ! is
 }
 
-# A donor counts: mariabackup does not block it, and it may be the last node alive.
+# For when the watch does not run. A server with no connection to spare is alive, and a move would only spread that.
+ask_server() {
+  local said
+  said=$(sql "SHOW GLOBAL STATUS WHERE Variable_name IN ('wsrep_cluster_status', 'wsrep_local_state', 'wsrep_ready')" 2>&1) || true
+  VERDICT=out
+  if [[ $said == *'ERROR 1040 '* ]]; then
+    VERDICT=stale
+  elif [[ $(grep -cE $'\t(Primary|2|4|ON)$' <<<"$said") == 3 ]]; then
+    VERDICT=reserve
+    [[ $said != *$'\t4'* ]] || VERDICT=ready
+  fi
+}
+
+# Whether this node may have the address.
 healthy() {
-  [[ $(sql "SHOW GLOBAL STATUS WHERE Variable_name IN ('wsrep_cluster_status', 'wsrep_local_state', 'wsrep_ready')" 2>/dev/null |
-    grep -cE $'\t(Primary|2|4|ON)$') == 3 ]]
+  local rank=1 old=''
+  read_verdict
+  [[ -n $VERDICT ]] || ask_server
+  [[ $VERDICT != ready ]] || rank=0
+  [[ ! -e $RESERVE_FILE ]] || read -r old <"$RESERVE_FILE" || true
+  [[ $old == "$rank" ]] || echo "$rank" >"$RESERVE_FILE"
+  case $VERDICT in
+    ready | reserve) ;;
+    stale) is ;;
+    *) return 1 ;;
+  esac
 }
 
 # A client in the middle of its handshake when the address leaves would wait for its own time limit. The refusal

@@ -28,6 +28,7 @@ export function addCluster(
       serverId: cluster.serverId,
       gtidDomainId: cluster.gtidDomainId,
       settings: cluster.settings,
+      localWrites: cluster.localWrites,
       sizes: blueprint.plan.server,
       tls: tls.enabled,
       requireTls: tls.requireForClients,

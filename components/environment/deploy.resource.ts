@@ -8,11 +8,14 @@ import { KEY_PREFIX, readStackFile } from "../config/file";
 import { findProject } from "../config/project";
 import { stackFromConfig, type Stack } from "../config/stack";
 import { formatProblem, InputError, withoutFrames } from "../errors";
-import { STOPPED_ADVICE } from "../galera/decide";
+import { STOPPED_ADVICE } from "../galera/advice";
 import { isInPrimary, observeCluster } from "../galera/facts";
 import { withSsh } from "../host/ssh";
 import type { Target } from "../host/target";
+import { withStackName } from "../operation/stack-name";
 import { assessCluster } from "../status/cluster";
+import { collect } from "../status/findings";
+import { checkLocalWrites } from "../status/writes";
 import { waitFor } from "../wait";
 import { Environment } from "./environment.resource";
 
@@ -33,19 +36,22 @@ function currentStack(): Stack {
 }
 
 /** Pulumi runs no step when the stack has not changed, so without this an `up` would succeed on a dead cluster. */
-async function checkCluster(nodes: Target[]): Promise<void> {
-  const facts = await withSsh(async (ssh) => {
+async function checkCluster({ name, spec }: Stack, nodes: Target[]): Promise<void> {
+  const { facts, findings } = await withSsh(async (ssh) => {
     const deadline = Date.now() + 10_000;
     const settled = async () => {
       const now = await observeCluster(ssh, nodes);
       // The endpoint takes a few seconds to find its first node.
       return (now.some((node) => node.writer) || !now.some(isInPrimary) || Date.now() > deadline) && now;
     };
-    return waitFor("a writer", settled, { timeoutSeconds: Infinity });
+    const facts = await waitFor("a writer", settled, { timeoutSeconds: Infinity });
+    const tables = await checkLocalWrites(ssh, facts, spec.cluster.localWrites === "allow");
+    return { facts, findings: collect(assessCluster(facts), tables) };
   });
-  const problems = assessCluster(facts).join("\n");
-  if (!facts.some(isInPrimary)) throw withoutFrames(new pulumi.RunError(`${problems}\n${STOPPED_ADVICE}`));
-  if (problems) await pulumi.log.warn(problems);
+  const text = withStackName([...findings.problems, ...findings.unknown, ...findings.warnings].join("\n"), name);
+  if (!facts.some(isInPrimary))
+    throw withoutFrames(new pulumi.RunError(`${text}\n${withStackName(STOPPED_ADVICE, name)}`));
+  if (text) await pulumi.log.warn(text);
 }
 
 function deploy(): Record<string, unknown> {
@@ -58,7 +64,11 @@ function deploy(): Record<string, unknown> {
   const environment = new Environment("main", stack, plan);
   const { endpoint, targets, clusterUuid } = environment;
   const checked = pulumi.all([targets, clusterUuid]).apply(async ([all, uuid]) => {
-    if (!pulumi.runtime.isDryRun()) await checkCluster(all.filter(({ name }) => name in stack.spec.cluster.nodes));
+    if (!pulumi.runtime.isDryRun())
+      await checkCluster(
+        stack,
+        all.filter(({ name }) => name in stack.spec.cluster.nodes),
+      );
     return uuid;
   });
   return {

@@ -1,7 +1,7 @@
 import * as pulumi from "@pulumi/pulumi";
 import { checkFirewallCall } from "../firewall/policy";
 import { renderNodeConfig } from "../galera/config";
-import { resolveTarget } from "../host/step.resource";
+import { isAway, resolveTarget } from "../host/step.resource";
 import { operationStep } from "../operation/step.resource";
 import type { PreflightInput } from "../preflight/preflight";
 import { checkVolumesCall } from "../storage/layout";
@@ -29,6 +29,7 @@ export function addPreflight(blueprint: Blueprint, options: PartOptions): pulumi
       revision: machine.host.revision,
       role: machine.role,
       key: machine.key,
+      isAway: isAway(machine.host),
       checks: [
         pulumi.output(firewallRules(blueprint, machine)).apply(checkFirewallCall),
         ...(machine.role === "arbitrator"

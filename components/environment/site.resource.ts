@@ -3,7 +3,9 @@ import { hostsOf } from "../config/hosts";
 import type { Stack } from "../config/stack";
 import { formatProblem, InputError } from "../errors";
 import { inventoryOf } from "../host/inventory";
+import { markAway } from "../host/step.resource";
 import type { Target } from "../host/target";
+import { askOperation } from "../operation/step.resource";
 import type { Machine, Site } from "./blueprint";
 
 /** The hosts that the stack file lists. A preview needs no keys, so it only warns of missing ones. */
@@ -13,6 +15,8 @@ export function listedSite(stack: Stack): Site {
   if (problems.length > 0 && !pulumi.runtime.isDryRun()) throw new InputError(problems);
   if (problems.length > 0) void pulumi.log.warn(`Before \`pulumi up\`:\n${problems.map(formatProblem).join("\n")}`);
 
+  const nodes = targets.filter(({ name }) => name in cluster.nodes);
+  const away = pulumi.runtime.isDryRun() ? [] : askOperation("preflight/reach", nodes).split("\n");
   const machines = hostsOf(stack.spec).map((listed, index): Machine => {
     const { host, port, privateKey, ...rest } = targets[index] as Target;
     const { disks = [], volumeDisks = {} } = cluster.nodes[listed.name] ?? replicas[listed.name] ?? {};
@@ -24,6 +28,7 @@ export function listedSite(stack: Stack): Site {
       privateKey: privateKey && pulumi.secret(privateKey),
       revision,
     };
+    if (away.includes(listed.name)) markAway(args);
     return { ...listed, host: args, disks, volumeDisks, dependsOn: [] };
   });
   const kind = cluster.balancer ? "load-balancer" : "floating";

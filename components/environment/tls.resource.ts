@@ -1,7 +1,7 @@
 import * as pulumi from "@pulumi/pulumi";
 import type { Stack } from "../config/stack";
 import { InputError } from "../errors";
-import { resolveTarget } from "../host/step.resource";
+import { resolveTarget, unlessAway } from "../host/step.resource";
 import { operationStep } from "../operation/step.resource";
 import { certificateProblems, renewalRound } from "../tls/expiry";
 import type { InstallInput } from "../tls/install";
@@ -63,5 +63,9 @@ export function addCertificates(
     },
     revisions: [revision, round, machine.host.revision ?? "0"],
   };
-  return operationStep(`${blueprint.name}-${machine.name}-certificate`, { module: "tls/install", input }, options);
+  return operationStep(
+    `${blueprint.name}-${machine.name}-certificate`,
+    { module: "tls/install", input },
+    unlessAway(machine.host, options),
+  );
 }

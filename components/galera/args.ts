@@ -1,5 +1,6 @@
 import type * as pulumi from "@pulumi/pulumi";
 import type { HostArgs } from "../host/args";
+import type { LocalWrites } from "./schema";
 
 /** A database to create. */
 export interface DatabaseArgs {
@@ -64,6 +65,8 @@ export interface GaleraClusterArgs {
   gtidDomainId?: number;
   /** Server settings by name, as plain values such as `{ max_connections: "500" }`. Those that need a restart roll through the nodes. */
   settings?: pulumi.Inputs;
+  /** What becomes of SQL that Galera would not replicate, such as MyISAM rows. A new cluster's default is `refuse`. */
+  localWrites?: LocalWrites;
   /** The values that take up disk space. The default suits a small database. */
   sizes?: ServerSizesArgs;
   /** Whether to use ca.pem, cert.pem and key.pem, which must be in /etc/galerakit/tls. The default is false. It cannot change. */

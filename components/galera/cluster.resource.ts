@@ -4,10 +4,11 @@ import { checkAccounts } from "../accounts/check";
 import { wantedAccounts } from "../accounts/model";
 import { readAsset } from "../assets";
 import { sortedEntries } from "../config/hosts";
+import { readArguments } from "../config/issues";
 import { DAY, MiB } from "../config/units";
 import { InputError } from "../errors";
 import type { HostArgs } from "../host/args";
-import { hostStep, resolveTarget } from "../host/step.resource";
+import { hostStep, isAway, resolveTarget } from "../host/step.resource";
 import { operationStep } from "../operation/step.resource";
 import { checkSettings } from "../settings/check";
 import { splitByEffect } from "../settings/option-file";
@@ -16,6 +17,7 @@ import type { GaleraClusterArgs } from "./args";
 import { checkMembers, checkNames } from "./check";
 import { renderArbitratorConfig, renderNodeConfig, type ClusterConfig } from "./config";
 import { repositoryValues } from "./repository";
+import { clusterSchema } from "./schema";
 
 const SMALL_SIZES = {
   redoLogBytes: 96 * MiB,
@@ -27,16 +29,16 @@ const SMALL_SIZES = {
 const SERVER = {
   step: "server",
   script: "galera/prepare.sh",
-  program: "galera/service.sh",
-  unit: "galera/galerakit-mariadb.service",
+  programs: { SERVICE_PROGRAM: "galera/service.sh", WATCH_PROGRAM: "health/watch.sh" },
+  units: { UNIT_TEXT: "galera/galerakit-mariadb.service", WATCH_TEXT: "health/galerakit-node-watch.service" },
   render: renderNodeConfig,
 };
 
 const ARBITRATOR = {
   step: "arbitrator",
   script: "galera/arbitrator.sh",
-  program: "galera/arbitrator-service.sh",
-  unit: "galera/galerakit-garbd.service",
+  programs: { SERVICE_PROGRAM: "galera/arbitrator-service.sh" },
+  units: { UNIT_TEXT: "galera/galerakit-garbd.service" },
   render: renderArbitratorConfig,
 };
 
@@ -97,14 +99,13 @@ export class GaleraCluster extends pulumi.ComponentResource {
     const parent = { parent: this };
     const [nodes, arbitrators] = [inNameOrder(args.nodes), inNameOrder(args.arbitrators ?? [])];
     const members = pulumi.output(nodes.map(({ name, address }) => ({ name, address })));
-    const stage = (host: HostArgs, { step, script, program, unit, render }: typeof SERVER) => {
+    const stage = (host: HostArgs, { step, script, programs, units, render }: typeof SERVER | typeof ARBITRATOR) => {
       const values = pulumi.all([members, host.address]).apply(([all, address]) => ({
         CLUSTER: known.name,
         ...repositoryValues(known.version, args.repository),
         CONFIG: render({ ...known, nodes: all }, { name: host.name, address }),
-        UNIT_TEXT: readAsset(unit),
+        ...Object.fromEntries(Object.entries(units).map(([variable, file]) => [variable, readAsset(file)])),
       }));
-      const programs = { SERVICE_PROGRAM: program };
       return hostStep(name, { host, step, script, programs, values, removable: true }, parent);
     };
     const steps = [...nodes.map((host) => stage(host, SERVER)), ...arbitrators.map((host) => stage(host, ARBITRATOR))];
@@ -113,6 +114,8 @@ export class GaleraCluster extends pulumi.ComponentResource {
     const { databases, users, replication } = args;
     const input = {
       version: known.version,
+      localWrites: readArguments(clusterSchema.shape.localWrites, args.localWrites, "localWrites"),
+      away: nodes.filter(isAway).map((node) => node.name),
       nodes: nodes.map(resolveTarget),
       arbitrators: arbitrators.map(resolveTarget),
       accounts: pulumi.secret({ databases, users, replication, tls: known.tls }).apply(wantedAccounts),

@@ -3,7 +3,7 @@
 source ../host/lib.sh
 
 UNIT=galerakit-mariadb.service
-# `pulumi up` writes the next option file. A node has run with the good one and been in sync.
+# `pulumi up` writes the next option file. With the good one, the node was in sync and served a client.
 NEXT_CONFIG=$SERVER_CONFIG.next
 GOOD_CONFIG=$SERVER_CONFIG.good
 GRASTATE=$DATA_DIR/grastate.dat
@@ -11,6 +11,8 @@ GRASTATE=$DATA_DIR/grastate.dat
 BOOTSTRAP_FLAG=/run/mysqld/galerakit-bootstrap
 # Marks a data directory that was made for a new cluster, until that cluster is complete.
 NEW_MARKER=$DATA_DIR/.galerakit-new
+# While this exists, the node refuses SQL that Galera would not replicate. It lies on the data volume, like the fence.
+REFUSAL_MARKER=${DATA_DIR%/*}/refuse-local-writes
 
 saved_state() {
   [[ ! -f $GRASTATE ]] || sed -n "s/^$1: *//p" "$GRASTATE"

@@ -26,7 +26,7 @@ export interface ClusterConfig {
 
 export const LOCAL_DOMAINS = { first: 1_000_000, count: 1_000_000 };
 
-/** The GTID domain of what a node writes outside the cluster. It comes from the name, so other nodes cannot shift it. */
+/** The option file's GTID domain for what a node writes outside the cluster. galera/service.sh picks one for each start. */
 export function localDomainId(nodeName: string): number {
   return LOCAL_DOMAINS.first + (createHash("sha256").update(nodeName).digest().readUInt32BE() % LOCAL_DOMAINS.count);
 }

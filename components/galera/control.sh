@@ -1,8 +1,18 @@
-# What an operation does to one node. Values: STATEMENTS for apply_live, MEMBERS for store_members.
+# What an operation does to one node. Values: STATEMENTS for apply_live and undo_live, MEMBERS for store_members.
 source ./common.sh
 
-is_synced() {
-  sql "SHOW GLOBAL STATUS WHERE Variable_name = 'wsrep_local_state' AND Value IN (2, 4)" 2>/dev/null | grep -q .
+# Catching up takes as long as it takes, but a server that has started and does not answer will not begin to.
+wait_until_synced() {
+  local state answered=$SECONDS
+  while systemctl --quiet is-active "$UNIT" && ((SECONDS - answered < 60)); do
+    if state=$(sql "SHOW GLOBAL STATUS LIKE 'wsrep_local_state_comment'" 2>/dev/null); then
+      [[ ! $state =~ (Synced|Donor/Desynced)$ ]] || return 0
+      [[ $state != *Inconsistent ]] || return 1
+      answered=$SECONDS
+    fi
+    sleep 0.2
+  done
+  return 1
 }
 
 # Prints why the server stopped, from what it has logged since byte $1.
@@ -11,18 +21,19 @@ explain_failure() {
     journalctl --unit "$UNIT" --lines 8 --output cat --no-pager
 }
 
-# Returns when the node is in sync, which is also when its option file counts as good.
+# Returns when the node is in sync.
 start() {
   local logged
   logged=$(stat -c %s "$LOG_DIR/error.log" 2>/dev/null) || logged=0
   systemctl --quiet is-enabled "$UNIT" || systemctl --quiet enable "$UNIT"
-  if systemctl --quiet start "$UNIT" 2>/dev/null; then
-    until is_synced || ! systemctl --quiet is-active "$UNIT"; do sleep 0.2; done
-  fi
-  if ! is_synced; then
+  if ! systemctl --quiet start "$UNIT" 2>/dev/null || ! wait_until_synced; then
     stop
     die "MariaDB did not start:"$'\n'"$(explain_failure "$logged")"
   fi
+}
+
+# The file in use becomes the one to go back to.
+keep_config() {
   put_file "$GOOD_CONFIG" 644 "$(<"$SERVER_CONFIG")"
 }
 
@@ -54,18 +65,32 @@ start_known() {
   stop
   use_known_config
   start
+  keep_config
 }
 
-# Runs STATEMENTS, and takes the staged file on if the server accepted them all as they are.
-apply_live() {
+# Fails unless the server accepted all STATEMENTS as they are.
+set_live() {
   local said
-  # While the active file differs from the good one, the next run restarts the node rather than trust its values.
+  if said=$(sql "$STATEMENTS" --show-warnings 2>&1) && ! grep -v deprecated <<<"$said" | grep -q .; then return 0; fi
+  fact refused "$said"
+  return 1
+}
+
+# While the active file differs from the good one, the next run restarts the node rather than trust its values.
+apply_live() {
   use_next_config
-  if said=$(sql "$STATEMENTS" --show-warnings 2>&1) && ! grep -v deprecated <<<"$said" | grep -q .; then
-    put_file "$GOOD_CONFIG" 644 "$(<"$SERVER_CONFIG")"
-  else
-    fact refused "$said"
-  fi
+  set_live || true
+}
+
+undo_live() {
+  if set_live; then use_good_config; fi
+}
+
+# Values: REFUSES, STATEMENTS.
+set_local_writes() {
+  if $REFUSES; then put_file "$REFUSAL_MARKER" 644 'See cluster.localWrites.'; else rm -f "$REFUSAL_MARKER"; fi
+  sync "${REFUSAL_MARKER%/*}"
+  [[ -z $STATEMENTS ]] || sql "$STATEMENTS"
 }
 
 # replace_empty_data COMMAND: lets the command fill a draft, which becomes the data directory only when it is whole.
@@ -125,6 +150,7 @@ bootstrap() {
   install -d -o mysql -g mysql "${BOOTSTRAP_FLAG%/*}"
   touch "$BOOTSTRAP_FLAG"
   start
+  keep_config
 }
 
 # Stops the node and prints its position.

@@ -1,6 +1,7 @@
 // Decides, from fresh facts alone, what the cluster needs next. Where the facts do not settle it, it refuses.
 import { OperationError } from "../errors";
-import { isExcluded, isInPrimary, isServing, namesOf, NO_UUID, type NodeFacts } from "./facts";
+import { findSplit, outOfServiceAdvice, STOPPED_ADVICE } from "./advice";
+import { isExcluded, isInPrimary, namesOf, NO_UUID, type NodeFacts } from "./facts";
 import { unrollableChanges } from "./fixed";
 
 export type Decision =
@@ -14,30 +15,6 @@ export type Decision =
   | { action: "done" };
 
 const refuse = (reason: string): Decision => ({ action: "refuse", reason });
-
-export const STOPPED_ADVICE =
-  "Starting the wrong node would lose rows, so `pulumi up` never does it. Run `galerakit recover <stack>`.";
-
-export const unpreparedAdvice = ({ name }: NodeFacts) =>
-  `${name} is not set up. If it was reinstalled, raise cluster.nodes.${name}.revision and run \`pulumi up\`.`;
-
-export const unmountedAdvice = ({ name }: NodeFacts) =>
-  `${name}: its data volume is not mounted. Check its disks, and run \`galerakit drift --fix\`.`;
-
-/** Describes two primary components that do not know of each other, if there are. */
-export function findSplit(nodes: NodeFacts[]): string | undefined {
-  const serving = nodes.filter(isServing);
-  const knows = (a: NodeFacts, b: NodeFacts) =>
-    a.members.length === 0 || a.members.some(({ address }) => address === b.target.address);
-  for (const a of serving) {
-    const b = serving.find(
-      (other) => other.position?.uuid !== a.position?.uuid || (!knows(a, other) && !knows(other, a)),
-    );
-    if (b)
-      return `${a.name} and ${b.name} are in two different primary components. Stop the one whose writes you can spare, and keep its data.`;
-  }
-  return undefined;
-}
 
 /** The order in which nodes take a change: the writer last, so that the endpoint moves once. */
 export function rollingOrder(nodes: NodeFacts[]): NodeFacts[] {
@@ -75,13 +52,15 @@ export function decide(nodes: NodeFacts[], mayFound: boolean): Decision {
   if (unreachable.length > 0) {
     const errors = unreachable.map((node) => node.error).join("\n");
     return refuse(
-      `${errors}\nNothing more is changed while the state of ${namesOf(unreachable)} is unknown. If a host is gone for good, take it out of the stack file and run \`galerakit forget\`.`,
+      `${errors}\nNothing more is changed while the state of ${namesOf(unreachable)} is unknown. If a host is gone for good, take it out of the stack file and run \`galerakit forget <stack> ${unreachable[0]?.name}\`.`,
     );
   }
-  const [unprepared] = inState("Unprepared");
-  if (unprepared) return refuse(unpreparedAdvice(unprepared));
-  const [unmounted] = inState("Unmounted");
-  if (unmounted) return refuse(unmountedAdvice(unmounted));
+  const needsPerson = (...states: NodeFacts["state"][]) =>
+    inState(...states)
+      .map(outOfServiceAdvice)
+      .join("\n");
+  const unfit = needsPerson("Unprepared", "Unmounted", "Unknown");
+  if (unfit) return refuse(unfit);
 
   const split = findSplit(nodes);
   if (split) return refuse(split);
@@ -90,11 +69,13 @@ export function decide(nodes: NodeFacts[], mayFound: boolean): Decision {
     .flatMap(({ config }) => unrollableChanges(config.good, config.next));
   if (fixed.length > 0) return refuse([...new Set(fixed)].join("\n"));
   if (!nodes.some(isInPrimary)) return withoutPrimary(nodes, mayFound);
+  const stuck = needsPerson("Voted out", "Full", "Frozen");
+  if (stuck) return refuse(stuck);
 
   const excluded = nodes.find((node) => isExcluded(node, nodes));
   if (excluded) return { action: "readmit", node: excluded };
 
-  const catchingUp = inState("Starting", "Joining");
+  const catchingUp = inState("Stopping", "Starting", "Joining");
   if (catchingUp.length > 0) return { action: "wait", nodes: catchingUp, patient: true };
   if (inState("Stopped").length > 0) return admit(inState("Stopped"), nodes);
   if (inState("Non-primary").length > 0) return { action: "wait", nodes: inState("Non-primary"), patient: false };

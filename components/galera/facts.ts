@@ -12,6 +12,15 @@ type NodeState =
   /** In the primary component, and catching up. */
   | "Joining"
   | "Non-primary"
+  /** Its rows differed from the majority's, so the others dropped it. It does not come back by itself. */
+  | "Voted out"
+  /** Out of the cluster until its volumes have room again. */
+  | "Full"
+  /** It has started, and no longer answers. */
+  | "Frozen"
+  /** It runs, but has no connection to spare, and no watch tells its state. */
+  | "Unknown"
+  | "Stopping"
   /** Running, but not answering SQL: looking for the cluster, recovering, or receiving a state transfer. */
   | "Starting"
   | "Stopped"
@@ -41,6 +50,21 @@ export interface NodeFacts {
   isNew: boolean;
   writer: boolean;
   fenced: boolean;
+  /** Whether it is marked to refuse SQL that Galera would not replicate. */
+  refusesLocalWrites: boolean;
+  /** The flags of the running server's `wsrep_mode`. */
+  mode?: string[];
+  /** The volumes that have no room. */
+  full: string[];
+  /** What its watch has found, as health/verdict.sh lists it, and for how long. Absent if the watch does not run. */
+  verdict?: { name: string; seconds: number };
+  /** Why its watch took it out of the cluster. */
+  takenOut?: string;
+  /** Whether it was down during the last `pulumi up`. */
+  missedUp: boolean;
+  connections?: { used: number; limit: number };
+  /** The transactions that it has received but not applied, and whether it makes the other nodes wait for that. */
+  queue?: { length: number; holdsOthersUp: boolean };
   /** From the running server, else from grastate.dat, where a crash leaves the sequence number at -1. */
   position?: Position;
   version?: string;
@@ -51,7 +75,7 @@ export interface NodeFacts {
   members: { name: string; address: string }[];
   /** The nodes that a recovery or a promotion went ahead without, each with the cluster's position at that time. */
   exclusions: { address: string; position: Position }[];
-  /** The option file in use, the one that `pulumi up` staged, and the last one with which the node was in sync. */
+  /** The option file in use, the one that `pulumi up` staged, and the last one with which the node served a client. */
   config: { active: string; next: string; good: string };
 }
 
@@ -66,7 +90,12 @@ function stateOf(fact: (name: string) => string): NodeState {
     const serving: Record<string, NodeState> = { "4": "Synced", "2": "Donor" };
     return (fact("wsrep_ready") === "ON" && serving[fact("wsrep_local_state")]) || "Joining";
   }
+  if (fact("wsrep_local_state_comment") === "Inconsistent") return "Voted out";
   if (fact("wsrep_cluster_status")) return "Non-primary";
+  if (fact("crowded")) return "Unknown";
+  if (fact("unit") === "running" && fact("silent")) return "Frozen";
+  if (fact("nextConfig") && fact("tooFullToJoin")) return "Full";
+  if (/^(stop|final)/.test(fact("unit"))) return "Stopping";
   if (!["dead", "failed", "auto-restart"].includes(fact("unit")) && fact("unit")) return "Starting";
   if (!fact("nextConfig")) return "Unprepared";
   return fact("hasVolume") ? "Stopped" : "Unmounted";
@@ -78,6 +107,8 @@ export function parseNodeFacts(target: Target, stdout: string): NodeFacts {
   const saved = (name: string) => new RegExp(`^${name}: *(\\S+)`, "m").exec(fact("grastate"))?.[1];
   const state = stateOf(fact);
   const live = parsePosition(`${fact("wsrep_local_state_uuid")}:${fact("wsrep_last_committed")}`);
+  const [verdict, seconds] = fact("verdict").split(" ");
+  const answered = facts.has("max_connections");
   return {
     name: target.name,
     target,
@@ -86,6 +117,24 @@ export function parseNodeFacts(target: Target, stdout: string): NodeFacts {
     isNew: fact("isNew") === "true",
     writer: fact("writer") === "true",
     fenced: fact("fenced") === "true",
+    refusesLocalWrites: fact("refusesLocalWrites") === "true",
+    mode: answered ? fact("wsrep_mode").split(",").filter(Boolean) : undefined,
+    full: fact(state === "Full" ? "tooFullToJoin" : "full")
+      .split("\n")
+      .filter(Boolean),
+    verdict: verdict ? { name: verdict, seconds: Number(seconds) } : undefined,
+    takenOut: fact("takenOut") || undefined,
+    missedUp: fact("missedUp") === "true",
+    connections: answered
+      ? // The session that asked is not a client's.
+        { used: Number(fact("Threads_connected")) - (fact("crowded") ? 0 : 1), limit: Number(fact("max_connections")) }
+      : undefined,
+    queue: answered
+      ? {
+          length: Number(fact("wsrep_local_recv_queue")),
+          holdsOthersUp: fact("wsrep_flow_control_requested") === "true",
+        }
+      : undefined,
     position: live ?? parsePosition(`${saved("uuid")}:${saved("seqno")}`),
     version: fact("version").split("-")[0] || undefined,
     gtid: fact("gtid_binlog_pos") || undefined,

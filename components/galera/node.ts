@@ -1,10 +1,11 @@
 // Acts on one node. Whether an action is safe is for the caller to decide.
 import { messageOf, OperationError } from "../errors";
+import { gateFailure } from "../health/probe";
 import { parseFacts, type Values } from "../host/script";
 import type { Call } from "../host/ssh";
 import type { Target } from "../host/target";
 import type { Context } from "../operation/context";
-import { planConfigChange } from "../settings/change";
+import { planConfigChange, type ConfigChange } from "../settings/change";
 import { NO_UUID, parsePosition, type NodeFacts, type Position } from "./facts";
 
 export function controlCall(action: string, values?: Values): Call {
@@ -39,36 +40,75 @@ export async function recoverPosition(context: Context, node: Target): Promise<P
   return line === undefined ? undefined : (parsePosition(line) ?? { uuid: NO_UUID, seqno: -1 });
 }
 
+/** Sets live what differs between two option files. Gives why that was not possible, if it was not. */
+async function setLive(
+  context: Context,
+  node: Target,
+  action: "apply_live" | "undo_live",
+  { restart, statements }: ConfigChange,
+): Promise<string | undefined> {
+  if (restart.length > 0) return restart.join(", ");
+  const said = await control(context, node, action, { STATEMENTS: statements.map((line) => `${line};`).join("\n") });
+  const refusal = parseFacts(said).get("refused")?.[0];
+  return refusal && `a value that it would not take live (${refusal})`;
+}
+
+/** Throws unless a client can log in to the node and write. */
+export async function checkServesClients({ ssh }: Context, { name, target, fenced }: NodeFacts): Promise<void> {
+  const failure = await gateFailure(ssh, target, fenced);
+  if (failure) throw new OperationError(`${name}: clients cannot use it: ${failure}.`);
+}
+
+/** Makes the file in use the good one. Nobody can log in to a new cluster yet, so that is tried when it is complete. */
+async function passGate(context: Context, node: NodeFacts): Promise<void> {
+  if (!node.isNew && node.config.good !== node.config.next) await checkServesClients(context, node);
+  await control(context, node.target, "keep_config");
+}
+
+/** Gives the node its last good file back, live if `undo` can do that, and throws `error` with the outcome. */
+async function goBack(context: Context, node: NodeFacts, error: unknown, undo?: ConfigChange): Promise<never> {
+  const { name, target } = node;
+  context.say(`${name}: putting its last good settings back`);
+  const restore = async () => {
+    const mustRestart = !undo || (await setLive(context, target, "undo_live", undo));
+    if (mustRestart) await control(context, target, "start_known");
+  };
+  const outcome = await restore().then(
+    () =>
+      `${name} runs with its last good settings again, and the change went no further. Correct the stack file and run \`pulumi up\`.`,
+    (again: unknown) =>
+      `It did not start with its last good settings either, and the change went no further.\n${messageOf(again)}`,
+  );
+  throw new OperationError(`${messageOf(error)}\n${outcome}`);
+}
+
 /** Starts or restarts the node with its staged option file. If that fails, it comes back with the last good one. */
-export async function startWithNextConfig(context: Context, { name, target, config }: NodeFacts): Promise<void> {
+export async function startWithNextConfig(context: Context, node: NodeFacts): Promise<void> {
+  const { target, config } = node;
   try {
     await control(context, target, "start_next");
+    await passGate(context, node);
   } catch (error) {
-    if (!config.good || config.good === config.next) throw error;
-    context.say(`${name}: putting its last good settings back`);
-    const outcome = await control(context, target, "start_known").then(
-      () =>
-        `${name} runs with its last good settings again, and the change went no further. Correct the stack file and run \`pulumi up\`.`,
-      (again: unknown) =>
-        `It did not start with its last good settings either, and the change went no further.\n${messageOf(again)}`,
-    );
-    throw new OperationError(`${messageOf(error)}\n${outcome}`);
+    if (config.good && config.good !== config.next) await goBack(context, node, error);
+    // With nothing to go back to, it must not stay where it could get the endpoint.
+    if (!config.good) await stopNode(context, target).catch(() => undefined);
+    throw error;
   }
 }
 
 /** Takes a running node to its staged option file: live where it can, else by a restart. */
 export async function configureNode(context: Context, node: NodeFacts, version: string): Promise<void> {
   const { name, target, config } = node;
-  const { restart, statements } = planConfigChange(config.good, config.next, version);
-  let reason = config.active === config.good ? restart.join(", ") : "an unfinished change";
-  if (!reason) {
-    const said = await control(context, target, "apply_live", {
-      STATEMENTS: statements.map((line) => `${line};`).join("\n"),
-    });
-    const refusal = parseFacts(said).get("refused")?.[0];
-    if (refusal === undefined) return context.say(`${name}: settings applied without a restart`);
-    reason = `a value that it would not take live (${refusal})`;
+  const reason =
+    config.active === config.good
+      ? await setLive(context, target, "apply_live", planConfigChange(config.good, config.next, version))
+      : "an unfinished change";
+  if (reason) {
+    context.say(`${name}: ${node.writer ? "moving the endpoint and " : ""}restarting for ${reason}`);
+    return startWithNextConfig(context, node);
   }
-  context.say(`${name}: ${node.writer ? "moving the endpoint and " : ""}restarting for ${reason}`);
-  await startWithNextConfig(context, node);
+  await passGate(context, node).catch((error: unknown) =>
+    goBack(context, node, error, planConfigChange(config.next, config.good, version)),
+  );
+  context.say(`${name}: settings applied without a restart`);
 }

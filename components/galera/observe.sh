@@ -1,6 +1,7 @@
 # Reads a node's facts. Changes nothing.
 source ./common.sh
 source ./exclusions.sh
+source ../health/verdict.sh
 
 observe() {
   fact unit "$(systemctl show --property=SubState --value "$UNIT")"
@@ -14,7 +15,30 @@ observe() {
   fact nextConfig "$(contents "$NEXT_CONFIG")"
   fact goodConfig "$(contents "$GOOD_CONFIG")"
   fact writer "$([[ -x $PROGRAM_DIR/writer ]] && "$PROGRAM_DIR/writer" is 2>/dev/null && echo true)"
-  # Two calls, because a node outside the primary component answers SHOW and refuses SELECT.
-  sql "SHOW GLOBAL STATUS LIKE 'wsrep\_%'; SHOW GLOBAL VARIABLES WHERE Variable_name IN ('version', 'gtid_binlog_pos')" 2>/dev/null || return 0
-  sql "SELECT 'member', CONCAT(node_name, ' ', node_incoming_address) FROM mysql.wsrep_cluster_members" 2>/dev/null || true
+  fact refusesLocalWrites "$([[ ! -e $REFUSAL_MARKER ]] || echo true)"
+  fact full "$(full_volumes "$FULL_BYTES")"
+  fact tooFullToJoin "$(full_volumes "$ROOM_TO_JOIN_BYTES")"
+  fact takenOut "$(contents "$WATCH_DIR/taken-out")"
+  fact missedUp "$([[ ! -e $MISSED_FILE ]] || echo true)"
+  read_verdict
+  fact verdict "$VERDICT $VERDICT_SECONDS"
+  observe_server
+}
+
+observe_server() {
+  local said
+  # The client's own limit ends at the login. This one also covers a server that freezes after it.
+  export -f sql && export SOCKET
+  # shellcheck disable=SC2016 # expanded by the inner shell
+  if said=$(timeout 8 bash -c 'sql "$0"' "$STATUS_QUERY" 2>&1); then
+    printf '%s\n' "$said"
+    # A node outside the primary component answers SHOW, and refuses this.
+    sql "SET wsrep_sync_wait=0, max_statement_time=5;
+      SELECT 'member', CONCAT(node_name, ' ', node_incoming_address) FROM mysql.wsrep_cluster_members" 2>/dev/null || true
+  elif [[ $said == *'ERROR 1040 '* ]]; then
+    fact crowded true
+    [[ -z $VERDICT ]] || contents "$WATCH_DIR/status"
+  elif [[ -z $said ]]; then
+    fact silent true
+  fi
 }

@@ -1,9 +1,10 @@
 # Installs a Galera node and stages its option file. It never starts or restarts the server: that needs the whole
-# cluster in view. Values: CLUSTER, CONFIG, UNIT_TEXT, SERVICE_PROGRAM and those of install.sh.
+# cluster in view. Values: CLUSTER, CONFIG, UNIT_TEXT, SERVICE_PROGRAM, WATCH_TEXT, WATCH_PROGRAM and those of install.sh.
 source ./common.sh
 source ./exclusions.sh
 source ./guard.sh
 source ./install.sh
+source ../health/verdict.sh
 
 # The package's own unit would restart on every upgrade, on all nodes at once.
 mask_packaged_server() {
@@ -69,19 +70,26 @@ apply() {
   put_file "$NEXT_CONFIG" 644 "$CONFIG"
   CHANGED=false
   put_file "/etc/systemd/system/$UNIT" 644 "$UNIT_TEXT"
+  put_file "/etc/systemd/system/$WATCH_UNIT" 644 "$WATCH_TEXT"
   ! $CHANGED || systemctl daemon-reload
+  put_file "$PROGRAM_DIR/node-watch" 755 "$WATCH_PROGRAM"
+  if $CHANGED; then systemctl --quiet try-restart "$WATCH_UNIT"; fi
+  systemctl --quiet is-enabled "$WATCH_UNIT" || systemctl --quiet --no-reload enable "$WATCH_UNIT"
+  systemctl --quiet start "$WATCH_UNIT"
   # Differs on every run, so that the cluster's step follows even an edit that only undoes a failed one.
   date +%s%N
 }
 
 remove() {
   systemctl --quiet disable --now "$UNIT"
+  systemctl --quiet disable --now "$WATCH_UNIT"
 }
 
 drift() {
   [[ -e $GOOD_CONFIG ]] || return 0
   cmp -s "$SERVER_CONFIG" "$GOOD_CONFIG" || echo "$SERVER_CONFIG is not the file that the node last ran with"
   unit_drift "$UNIT"
+  unit_drift "$WATCH_UNIT"
   [[ -z $(contents "$EXCLUSIONS") ]] || echo "a recovery or a promotion left out a node, which has not been let in again"
 }
 

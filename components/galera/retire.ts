@@ -21,7 +21,7 @@ export async function storeMembers(context: Context, node: Target, nodes: Target
 }
 
 /** The members that `node` has stored. They are reached with its key and through its bastion. */
-async function readMembers(context: Context, node: Target): Promise<Target[]> {
+export async function readMembers(context: Context, node: Target): Promise<Target[]> {
   const stored = parseFacts(await control(context, node, "read_members")).get("members")?.[0] || "[]";
   const { privateKey, bastion } = node;
   return (JSON.parse(stored) as Target[]).map((member) => ({ ...member, privateKey, bastion }));

@@ -4,6 +4,9 @@ import { dataHostFields, hostFields, packagesSchema } from "../host/schema";
 import { settingsSchema } from "../settings/schema";
 import { DEFAULT_REPLICA_PORT } from "./ports";
 
+export const LocalWrites = { Refuse: "refuse", Allow: "allow" } as const;
+export type LocalWrites = (typeof LocalWrites)[keyof typeof LocalWrites];
+
 const version = z
   .string({ error: 'write the MariaDB series in quotes, such as "11.8": YAML reads a bare 10.10 as 10.1.' })
   .regex(/^(10\.11|1[1-9]\.\d{1,2})$/, { error: 'expected a MariaDB series from 10.11 on, such as "11.8".' });
@@ -70,6 +73,12 @@ export const clusterSchema = z.strictObject({
     .describe("Hosts that vote and store nothing (garbd), by name."),
   packages: packagesSchema.prefault({}).describe("Where packages come from."),
   settings: settingsSchema,
+  localWrites: z
+    .enum(LocalWrites)
+    .optional()
+    .describe(
+      "What becomes of SQL that would reach one node only: rows of other engines than InnoDB, and rolling schema upgrades. A new cluster refuses it, and one that exists stays as it is.",
+    ),
   databases: z
     .record(
       z.string(),

@@ -23,6 +23,11 @@ export interface RunningCall {
   result: Promise<string>;
 }
 
+/** The whole text that bash runs for a call. */
+export function codeOf({ name }: Target, { script, action, values }: Call): string {
+  return `${bundleScript(script)}\n${assignments({ HOST_NAME: name, ...values })}\n${action}\n`;
+}
+
 /** Connections to hosts, opened when first needed. */
 export class Ssh {
   private readonly connections = new Map<string, Promise<Connection>>();
@@ -70,8 +75,7 @@ export class Ssh {
   /** Starts an action and leaves its standard input open. */
   async start(target: Target, call: Call, { streamOutput = false } = {}): Promise<RunningCall> {
     const { sshArguments } = await this.connection(target);
-    const values = assignments({ HOST_NAME: target.name, ...call.values });
-    const code = `${bundleScript(call.script)}\n${values}\n${call.action}\n`;
+    const code = codeOf(target, call);
     const command = `${asRoot(target.user)}bash -c ${shellQuote(`eval "$(head -c ${Buffer.byteLength(code)})"`)}`;
     const process = execa("ssh", [...sshArguments, command], {
       reject: false,
@@ -93,9 +97,10 @@ export class Ssh {
     return { process, result };
   }
 
-  /** Connects to all of them at once. One that fails is tried again, and reported, when it is used. */
-  async open(targets: Target[]): Promise<void> {
-    await Promise.allSettled(targets.map((target) => this.connection(target)));
+  /** Connects to all of them at once, and gives each one's error, if any. One that fails is tried again when it is used. */
+  async open(targets: Target[]): Promise<unknown[]> {
+    const outcomes = await Promise.allSettled(targets.map((target) => this.connection(target)));
+    return outcomes.map((outcome): unknown => (outcome.status === "rejected" ? outcome.reason : undefined));
   }
 
   async close(): Promise<void> {

@@ -41,6 +41,21 @@ export function resolveTarget(host: HostArgs): pulumi.Output<Target> {
   return target;
 }
 
+const away = new WeakSet<HostArgs>();
+
+/** For a host that is down. Its steps keep their old inputs in the state, so the next `pulumi up` runs them. */
+export function markAway(host: HostArgs): void {
+  away.add(host);
+}
+
+export const isAway = (host: HostArgs) => away.has(host);
+
+/** The options of a command that acts on `host`. */
+export function unlessAway<Options extends pulumi.CustomResourceOptions>(host: HostArgs, options: Options): Options {
+  if (!isAway(host)) return options;
+  return { ...options, ignoreChanges: ["connection", "create", "update", "delete", "stdin", "environment"] };
+}
+
 function connectionOf({ host, port, user, hostKey, privateKey, bastion }: Target) {
   // The provider's default gives up after 11 s, which is less than a new machine needs to boot.
   const shared = { privateKey, dialErrorLimit: 30 };
@@ -80,6 +95,6 @@ export function hostStep(prefix: string, args: StepArgs, options: pulumi.CustomR
       addPreviousOutputInEnv: false,
       logging: "stderr",
     },
-    options,
+    unlessAway(host, options),
   );
 }

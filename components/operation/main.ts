@@ -4,12 +4,16 @@ import { text } from "node:stream/consumers";
 import { reportError } from "../errors";
 import { withSsh } from "../host/ssh";
 import type { Operation } from "./context";
+import { namingStack, withStackName } from "./stack-name";
 
 async function main([module = "", mode]: string[]): Promise<void> {
   const input: unknown = JSON.parse(await text(process.stdin));
   const operation = (await import(path.join(__dirname, "..", module))) as Operation<unknown>;
-  const say = (line: string) => void process.stderr.write(`${line}\n`);
-  const result = await withSsh((ssh) => operation.run(input, { ssh, say, firstRun: mode === "create" }));
+  const stack = process.env.GALERAKIT_STACK;
+  const say = (line: string) => void process.stderr.write(`${withStackName(line, stack)}\n`);
+  const result = await namingStack(stack, () =>
+    withSsh((ssh) => operation.run(input, { ssh, say, firstRun: mode === "create" })),
+  );
   process.stdout.write(result ?? "");
 }
 

@@ -1,5 +1,7 @@
+import { spawnSync } from "node:child_process";
 import { local } from "@pulumi/command";
 import * as pulumi from "@pulumi/pulumi";
+import { OperationError } from "../errors";
 
 export interface OperationStepArgs {
   /** A module under components/ that is an `Operation`, such as "galera/converge". */
@@ -26,6 +28,8 @@ export function operationStep(
       create: command("create"),
       update: command("update"),
       stdin: pulumi.secret(pulumi.jsonStringify(args.input)),
+      // For advice. A step that makes a secret gives none, and must never run again.
+      environment: args.generatesSecret ? undefined : { GALERAKIT_STACK: pulumi.getStack() },
       addPreviousOutputInEnv: false,
       logging: "stderr",
     },
@@ -37,4 +41,15 @@ export function operationStep(
       }),
     },
   );
+}
+
+/** Runs an operation that only reads, now, for an answer that decides how resources are declared. */
+export function askOperation(module: string, input: unknown): string {
+  const load = `require(${JSON.stringify(require.resolve("./main"))})`;
+  const { status, stdout, stderr } = spawnSync(process.execPath, ["-e", load, module], {
+    input: JSON.stringify(input),
+    encoding: "utf8",
+  });
+  if (status !== 0) throw new OperationError(stderr);
+  return stdout;
 }

@@ -1,7 +1,7 @@
 // Finds every reason not to start on a change, from the facts of all hosts.
 import ipaddr from "ipaddr.js";
 import type { Role } from "../config/hosts";
-import { findSplit } from "../galera/decide";
+import { findSplit } from "../galera/advice";
 import { isInPrimary, leavingMembers, namesOf, type NodeFacts } from "../galera/facts";
 import { unrollableChanges } from "../galera/fixed";
 import type { Target } from "../host/target";
@@ -83,12 +83,18 @@ export function hostProblems(hosts: InspectedHost[], wanted: Wanted): string[] {
 }
 
 /** What the change would do to the members of the running cluster. `arbitrators` counts those that vote now and stay. */
-export function membershipProblems(nodes: NodeFacts[], arbitrators: number, { config }: Wanted): string[] {
+export function membershipProblems(
+  nodes: NodeFacts[],
+  arbitrators: number,
+  { config }: Wanted,
+  away: Target[] = [],
+): string[] {
   const problems = nodes.filter((node) => node.hasData).flatMap((node) => unrollableChanges(node.config.good, config));
   const split = findSplit(nodes);
   if (split) problems.push(split);
   const live = nodes.find(isInPrimary);
-  if (live) {
+  // Without all nodes, no member may come or go at all.
+  if (live && away.length === 0) {
     const staying = nodes.filter(isInPrimary);
     const leaving = leavingMembers(nodes);
     for (const { name, address } of leaving.filter((member) => nodes.some((node) => node.name === member.name))) {

@@ -2,6 +2,7 @@
 // its volumes may have to grow before it can be recovered. If nothing does, it stops the nodes that leave the stack.
 import type { Role } from "../config/hosts";
 import { messageOf, OperationError } from "../errors";
+import { FIREWALL_SCRIPT } from "../firewall/policy";
 import { observeCluster, targetsOf } from "../galera/facts";
 import { retireLeavers } from "../galera/retire";
 import { UnreachableError } from "../host/connection";
@@ -10,12 +11,15 @@ import type { Call } from "../host/ssh";
 import type { Target } from "../host/target";
 import type { StepContext } from "../operation/context";
 import { waitFor } from "../wait";
+import { goOnWithout, welcomeBack, type NodeWithRules } from "./away";
 import { hostProblems, membershipProblems, type InspectedHost, type Wanted } from "./decide";
 
 interface Host {
   target: Target;
   role: Role;
   key: string;
+  /** Whether it is a node that was down when this `pulumi up` began. */
+  isAway: boolean;
   /** Further read-only checks, which fail with their reason. */
   checks: Call[];
 }
@@ -31,7 +35,7 @@ function explain({ target, key }: Host, error: unknown): string {
   if (/sudo: /.test(messageOf(error))) {
     return `${target.name}: the user ${target.user} needs sudo without a password (${messageOf(error).split("\n")[0]}).`;
   }
-  const gone = ` If it is gone for good, take ${key} out and run \`galerakit forget\`.`;
+  const gone = ` If it is gone for good, take ${key} out and run \`galerakit forget <stack> ${target.name}\`.`;
   return messageOf(error) + (error instanceof UnreachableError && !messageOf(error).includes("host key") ? gone : "");
 }
 
@@ -49,6 +53,12 @@ async function inspect(host: Host, input: PreflightInput, { ssh }: StepContext):
   return { ...host, fact: (name) => facts.get(name)?.[0] ?? "" };
 }
 
+function nodesWithRules({ hosts }: PreflightInput, isAway: boolean): NodeWithRules[] {
+  return hosts
+    .filter((host) => host.role === "galera" && host.isAway === isAway)
+    .map((host) => ({ ...host, firewall: host.checks.find(({ script }) => script === FIREWALL_SCRIPT)?.values ?? {} }));
+}
+
 function refuseAny(problems: string[]): void {
   if (problems.length > 0) throw new OperationError(`${problems.sort().join("\n")}\nNo host was changed.`);
 }
@@ -56,14 +66,17 @@ function refuseAny(problems: string[]): void {
 export async function run(input: PreflightInput, context: StepContext): Promise<undefined> {
   const problems: string[] = [];
   const inspected = await Promise.all(
-    input.hosts.map((host) =>
-      inspect(host, input, context).catch((error: unknown) => void problems.push(explain(host, error))),
-    ),
+    input.hosts
+      .filter(({ isAway }) => !isAway)
+      .map((host) => inspect(host, input, context).catch((error: unknown) => void problems.push(explain(host, error)))),
   );
   const hosts = inspected.filter((host) => host !== undefined);
   problems.push(...hostProblems(hosts, input));
   refuseAny(problems);
   const nodes = await observeCluster(context.ssh, targetsOf(hosts.filter(({ role }) => role === "galera")));
-  refuseAny(membershipProblems(nodes, hosts.filter(({ fact }) => fact("voting")).length, input));
-  await retireLeavers(context, nodes);
+  const [away, present] = [nodesWithRules(input, true), nodesWithRules(input, false)];
+  refuseAny(membershipProblems(nodes, hosts.filter(({ fact }) => fact("voting")).length, input, targetsOf(away)));
+  await goOnWithout(context, away, nodes);
+  await welcomeBack(context, present, nodes);
+  if (away.length === 0) await retireLeavers(context, nodes);
 }

@@ -46,8 +46,15 @@ const DIVERGES = "lets a replica differ from the cluster without an error.";
 export const HAZARDS: Hazard[] = [
   refuse("wsrep_reject_queries", isNot("NONE"), NO_SERVICE),
   refuse("wsrep_desync", is("ON"), NO_SERVICE),
-  refuse("wsrep_osu_method", is("RSU"), "schema changes would reach one node only. Set RSU in a session instead."),
+  refuse("wsrep_osu_method", is("RSU"), "schema changes would reach one node only. Remove it."),
   refuse("wsrep_max_ws_size", below(1024 * KiB), "would refuse ordinary transactions. Use at least 1M."),
+  refuse("wsrep_max_ws_rows", limitBelow(10), "would refuse ordinary transactions. Use 0 for no limit."),
+  refuse("thread_handling", is("no-threads"), "would serve one connection at a time. Remove it."),
+  refuse(
+    "tls_version",
+    (value) => !/1\.[23]/.test(value),
+    "current clients refuse TLS before 1.2. Use TLSv1.2,TLSv1.3.",
+  ),
   refuse("innodb", is("OFF"), NO_SERVICE),
   refuse("innodb_read_only", is("ON"), NO_WRITES),
   refuse("transaction_read_only", is("ON"), NO_WRITES),

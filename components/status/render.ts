@@ -19,20 +19,34 @@ function volumeTable({ volumes }: Status): string[] {
   );
 }
 
-function whoWrites({ writer, replicas }: Status): string {
+function whoWrites({ writer, writes, replicas }: Status): string {
   const promoted = replicas.find(({ state }) => state === "promoted");
   if (promoted) return `${promoted.name} has been promoted in its place.`;
-  return writer ? `The writer is ${writer}.` : "It has no writer.";
+  if (!writer) return writes === "unknown" ? "Its writer is unknown." : "It has no writer.";
+  const tried = { ok: ", and took a write", failing: ", but takes no writes", unknown: "" };
+  return `The writer is ${writer}${tried[writes]}.`;
 }
 
 export function renderStatus(status: Status): string {
-  const { cluster, healthy, nodes, replicas, backups, problems, warnings } = status;
-  const notes = [...problems.map((text) => `problem: ${text}`), ...warnings.map((text) => `warning: ${text}`)];
+  const { cluster, health, nodes, replicas, backups, problems, unknown, warnings } = status;
+  const notes = [
+    ...problems.map((text) => `${unknown.includes(text) ? "unknown" : "problem"}: ${text}`),
+    ...warnings.map((text) => `warning: ${text}`),
+  ];
+  const verdicts = {
+    healthy: `The cluster ${cluster} is healthy.`,
+    unhealthy: `The cluster ${cluster} is NOT healthy.`,
+    unknown: `The health of the cluster ${cluster} is unknown.`,
+  };
   return [
-    `The cluster ${cluster} is ${healthy ? "healthy" : "NOT healthy"}. ${whoWrites(status)}`,
+    `${verdicts[health]} ${whoWrites(status)}`,
     ...section(
-      ["Node", "Address", "State", "MariaDB", "GTID"],
-      nodes.map(({ name, address, state, version = "", gtid = "" }) => [name, address, state, version, gtid]),
+      ["Node", "Address", "State", "Connections", "MariaDB", "GTID"],
+      nodes.map(({ name, address, state, connections, version = "", gtid = "" }) => [
+        ...[name, address, state],
+        connections ? `${connections.used} of ${connections.limit}` : "",
+        ...[version, gtid],
+      ]),
     ),
     ...section(
       ["Replica", "State", "Lag", "GTID"],

@@ -1,5 +1,6 @@
 import type { VolumePlan } from "../capacity/plan";
 import { formatSize } from "../config/units";
+import { GROW_ADVICE } from "../galera/advice";
 
 export interface VolumeUse {
   host: string;
@@ -21,12 +22,12 @@ export function volumeUse(host: string, lines: string[], plan: Pick<VolumePlan, 
 
 export function volumeProblem({ host, name, usedBytes, freeBytes }: VolumeUse): string | undefined {
   if (usedBytes < FULL_SHARE * (usedBytes + freeBytes)) return undefined;
-  return `${host}: the ${name} volume has only ${formatSize(freeBytes)} free. Run \`galerakit observe --write\`, and then \`pulumi up\`.`;
+  return `${host}: the ${name} volume has only ${formatSize(freeBytes)} free. ${GROW_ADVICE}`;
 }
 
 export function volumeWarning({ host, name, usedBytes, plannedBytes }: VolumeUse): string | undefined {
   if (usedBytes <= plannedBytes) return undefined;
-  return `${host}: the ${name} volume holds ${formatSize(usedBytes)}, more than the plan's ${formatSize(plannedBytes)}. \`galerakit observe\` shows which assumption is off.`;
+  return `${host}: the ${name} volume holds ${formatSize(usedBytes)}, more than the plan's ${formatSize(plannedBytes)}. To see which assumption is off, run \`galerakit observe <stack>\`.`;
 }
 
 /** Reads the `aside` lines of status/host.sh: what a restore or a reseed replaced, for which the plan has no room. */

@@ -21,6 +21,15 @@ export function certificateProblems(pem: string, now: Date): string[] {
   });
 }
 
+/** Whether a certificate is among them that a client would refuse today. */
+export function hasLapsed(pem: string, now: Date): boolean {
+  const certificates = certificatesIn(pem);
+  const isValid = ({ validFrom, validTo }: (typeof certificates)[number]) =>
+    new Date(validFrom) <= now && now <= new Date(validTo);
+  // An old CA may stay in the bundle beside the one that signs.
+  return [false, true].some((ca) => !certificates.some((one) => one.ca === ca && isValid(one)));
+}
+
 /**
  * A number that goes up twice in each lifetime. Certificates are renewed when it does, so no state is needed to know
  * that they are due. It counts from the CA's start, so that a new stack is not due the next day.

@@ -5,7 +5,7 @@ import { startArbitrators } from "../galera/arbitrators";
 import { chooseDonor, rollingOrder } from "../galera/decide";
 import { isServing, namesOf, observeCluster, type NodeFacts } from "../galera/facts";
 import { withClusterLock } from "../galera/lock";
-import { joinNode } from "../galera/node";
+import { checkServesClients, joinNode } from "../galera/node";
 import { officialImage, repositoryValues } from "../galera/repository";
 import { parseFacts } from "../host/script";
 import type { Target, Targets } from "../host/target";
@@ -44,7 +44,7 @@ async function healthyNodes({ ssh, nodes }: Upgrade, offers: HostOffer[]): Promi
   const down = facts.filter((node) => !isServing(node) && !excused.includes(node.name));
   if (down.length > 0)
     throw new OperationError(
-      `${namesOf(down)} is not in sync, so no further node is upgraded. See \`galerakit status\`.`,
+      `${namesOf(down)} is not in sync, so no further node is upgraded. See \`galerakit status <stack>\`.`,
     );
   return facts;
 }
@@ -80,6 +80,7 @@ async function upgradeNodes(upgrade: Upgrade, due: HostOffer[]): Promise<void> {
     await act(upgrade, node.target, "upgrade_node");
     await joinNode(upgrade, node.target);
     await act(upgrade, node.target, "upgrade_tables");
+    await checkServesClients(upgrade, node);
     left = left.filter(({ name }) => name !== node.name);
   }
 }

@@ -9,6 +9,7 @@ import { bundleScript } from "../../../components/host/script";
 const STAGE = `
 SOCKET=$RUN_DIR/socket NOTICE_SECONDS=3 NOW=0
 read_clock() { :; }
+read_verdict() { VERDICT=ready; }
 publish() { :; }
 claim() { :; }
 role_of() { echo "$HOLDER_SAYS"; }

@@ -1,13 +1,22 @@
+import { withStackName } from "../../../components/operation/stack-name";
 import { assessCluster } from "../../../components/status/cluster";
 import { renderStatus } from "../../../components/status/render";
 import { volumeProblem, volumeUse, volumeWarning } from "../../../components/status/volumes";
-import { node } from "../galera/support";
+import { assessLocalWrites, assessWrites, writesOf } from "../../../components/status/writes";
+import { node, target } from "../galera/support";
 
 const writer = node(1, { writer: true });
 
 test("three Synced nodes with one writer are healthy, also while one is a donor", () => {
-  expect(assessCluster([writer, node(2), node(3, { state: "Donor" })])).toEqual([]);
+  expect(assessCluster([writer, node(2), node(3, { state: "Donor" })])).toEqual({
+    problems: [],
+    unknown: [],
+    warnings: [],
+  });
 });
+
+const pair = [1, 2].map(target);
+const UNREACHABLE = { state: "Unreachable", error: "no route.", members: [] };
 
 test.each([
   [[node(1), node(2)], 0, /No node is the writer/],
@@ -18,12 +27,75 @@ test.each([
   [
     [{ ...writer, exclusions: [{ address: "192.0.2.12" }] }, node(2, { state: "Starting" })],
     0,
-    /db2 is kept out.*drift --fix/,
+    /db2 is kept out.*drift <stack> --fix/,
   ],
   [[writer, node(2)], 1, /arbitrator is not voting/],
-])("problem %#", (nodes, arbitrators, words) =>
-  expect(assessCluster(nodes, arbitrators)).toEqual([expect.stringMatching(words)]),
-);
+  [[writer, node(2, { state: "Voted out" })], 0, /db2 was voted out.*recover <stack> --discard db2/],
+  [[writer, node(2, { state: "Frozen" })], 0, /db2 is frozen/],
+  [[writer, node(2, { state: "Full", full: ["binlog"] })], 0, /db2 is out of the cluster.*binlog volume is full/],
+  [[writer, node(2, { full: ["data"] })], 0, /db2 cannot write.*data volume is full/],
+  [[writer, node(2, { state: "Starting" })], 0, /db2 is Starting/],
+  [[{ ...writer, connections: { used: 151, limit: 151 } }, node(2)], 0, /db1: all of its 151 connections/],
+  [[node(1, { state: "Starting" }), node(2, { state: "Stopped" })], 0, /cluster is down.*recover <stack>/],
+])("problem %#, which ends with a command", (nodes, arbitrators, words) => {
+  const { problems } = assessCluster(
+    nodes.map((one) => ({ ...one, members: pair })),
+    arbitrators,
+  );
+  expect(problems).toEqual([expect.stringMatching(words)]);
+  expect(problems[0]).toMatch(/`(galerakit \w+ (\w+ )?<stack>|pulumi up|sudo )[^`]*`\.$/);
+});
+
+test("a member that the stack lacks is a problem", () => {
+  expect(assessCluster([writer, node(2)]).problems).toEqual([expect.stringMatching(/^db3 .* the stack file lacks it/)]);
+});
+
+test("a node that cannot be reached is unknown while the others count it, and a problem once they do not", () => {
+  expect(assessCluster([node(1, UNREACHABLE), node(2), node(3)])).toMatchObject({
+    problems: [],
+    unknown: [expect.stringMatching(/^db1: its state is unknown: no route/)],
+  });
+  expect(assessCluster([{ ...writer, members: pair }, node(2, { members: pair }), node(3, UNREACHABLE)])).toMatchObject(
+    {
+      problems: [expect.stringMatching(/^db3 is not in the cluster/)],
+      unknown: [],
+    },
+  );
+});
+
+test("with no node in sight, nothing is called an outage", () => {
+  const nodes = [1, 2, 3].map((n) => node(n, UNREACHABLE));
+  expect([assessCluster(nodes).problems, writesOf(nodes, undefined)]).toEqual([[], "unknown"]);
+});
+
+test("a failed write is a problem, and flow control names the node that causes it", () => {
+  const nodes = [writer, node(2, { queue: { length: 28, holdsOthersUp: true } })];
+  expect(assessWrites(nodes, { outcome: "passed" }, new Map()).problems).toEqual([]);
+  expect(assessWrites(nodes, { outcome: "failed", reason: "no answer" }, new Map()).problems).toEqual([
+    expect.stringMatching(/^Clients cannot write through the endpoint: no answer/),
+    expect.stringMatching(/^db2: flow control holds all writes up, until it has applied 28/),
+  ]);
+});
+
+test("a MyISAM table is worth a warning, and a problem if some node lacks it", () => {
+  const nodes = [writer, node(2)];
+  const on = (node) => ({ node, database: "shop", table: "a`b", engine: "MyISAM" });
+  expect(assessLocalWrites(nodes, [on("db1"), on("db2")], false)).toMatchObject({
+    problems: [],
+    warnings: [expect.stringContaining("INSERT INTO `shop`.`a``b_new` SELECT * FROM `shop`.`a``b`;")],
+  });
+  expect(assessLocalWrites(nodes, [on("db2")], false).problems).toEqual([expect.stringMatching(/^db2: the MyISAM/)]);
+});
+
+test("a cluster that does not refuse local writes gets a warning, unless its stack allows them", () => {
+  const nodes = [node(1, { mode: [] })];
+  expect(assessLocalWrites(nodes, [], false).warnings).toEqual([expect.stringContaining("cluster.localWrites")]);
+  expect(assessLocalWrites(nodes, [], true).warnings).toEqual([]);
+});
+
+test("advice gets the stack's name as a word of the shell", () => {
+  expect(withStackName("Run `galerakit recover <stack>`.", "a $&b")).toBe("Run `galerakit recover 'a $&b'`.");
+});
 
 test("a volume is a problem when nearly full, and worth a warning when past its plan", () => {
   const [full, past] = volumeUse(
@@ -42,7 +114,17 @@ test("a volume is a problem when nearly full, and worth a warning when past its 
 });
 
 test("after a promotion, the read-only node that holds the endpoint is not called the writer", () => {
-  const status = { cluster: "shop", writer: "db1", nodes: [], volumes: [], backups: [], problems: [], warnings: [] };
+  const status = {
+    cluster: "shop",
+    health: "unhealthy",
+    writes: "unknown",
+    writer: "db1",
+    nodes: [],
+    volumes: [],
+    backups: [],
+    problems: [],
+    warnings: [],
+  };
   const headline = (state) => renderStatus({ ...status, replicas: [{ name: "replica1", state }] }).split("\n")[0];
   expect(headline("replicating")).toMatch(/The writer is db1\.$/);
   expect(headline("promoted")).toMatch(/healthy\. replica1 has been promoted in its place\.$/);

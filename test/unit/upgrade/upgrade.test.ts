@@ -9,6 +9,7 @@ async function upgraded({ stopped = "", unfinished = "", installed = "11.8.3" })
   const order = [];
   const run = async ({ name }, { action }) => {
     if (action === "upgrade_node") order.push(name);
+    if (action === "probe") return "outcome\tpassed";
     if (action === "versions")
       return `installed\t${installed}\navailable\t11.8.9${name === unfinished ? "\nunfinished\ttrue" : ""}`;
     return name === stopped && !order.includes(name) ? "unit\tdead" : `${SYNCED}\nwriter\t${name === "db1"}`;
