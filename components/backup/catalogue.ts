@@ -2,15 +2,15 @@
 import { messageOf } from "../errors";
 import type { Ssh } from "../host/ssh";
 import type { Target } from "../host/target";
-import { parseArchivedLog, parseManifest, parseVerdict } from "./manifest";
-import type { ArchivedLog, Manifest, Verdict } from "./manifest";
+import { parseArchivedLog, parseForkList, parseManifest, parseVerdict } from "./manifest";
+import type { ArchivedLog, ForkList, Manifest, Verdict } from "./manifest";
 
 export interface Backup extends Manifest {
   /** The result of the last drill on it. */
   drill?: Verdict;
 }
 
-export interface Catalogue {
+export interface Catalogue extends ForkList {
   /** The host's name, or that of the off-site folder. */
   name: string;
   offsite: boolean;
@@ -27,11 +27,13 @@ const emptyCatalogue = (name: string, offsite: boolean): Catalogue => ({
   offsite,
   backups: [],
   logs: [],
+  forks: [],
+  clear: [],
   problems: [],
   unreadableLogs: [],
 });
 
-const ENTRY = /^\.\/(?:([\w.-]+)\/)?(backups\/(\w+)\/(manifest|drill)|binlogs\/([\w.-]+))\.json\t(.*)$/gm;
+const ENTRY = /^\.\/(?:([\w.-]+)\/)?(backups\/(\w+)\/(manifest|drill)|binlogs\/([\w.-]+)|forks)\.json\t(.*)$/gm;
 
 /** Reads what `print_catalogue` printed. Files at the top belong to `host`, and those in a folder to that folder. */
 export function parseCatalogues(host: string, stdout: string): Catalogue[] {
@@ -43,7 +45,8 @@ export function parseCatalogues(host: string, stdout: string): Catalogue[] {
     const catalogue = catalogues.get(name) ?? emptyCatalogue(name, folder !== undefined);
     catalogues.set(name, catalogue);
     try {
-      if (kind === "drill") verdicts.set(`${name}/${id}`, parseVerdict(text));
+      if (path === "forks") Object.assign(catalogue, parseForkList(text));
+      else if (kind === "drill") verdicts.set(`${name}/${id}`, parseVerdict(text));
       else if (kind) {
         const manifest = parseManifest(text);
         if (manifest.id !== id) throw new Error(`it describes ${manifest.id}.`);
@@ -54,6 +57,8 @@ export function parseCatalogues(host: string, stdout: string): Catalogue[] {
         catalogue.logs.push(log);
       }
     } catch (error) {
+      // Nothing says then where its history forked, so none of it counts as sound.
+      if (path === "forks") catalogue.forks = [{ id: "unreadable", sound: "", cause: "unreadable" }];
       if (logName) catalogue.unreadableLogs.push(logName);
       catalogue.problems.push(`${name}: ${path}.json is left out: ${messageOf(error)}`);
     }

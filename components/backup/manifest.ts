@@ -9,6 +9,7 @@ const time = z.iso.datetime();
 const position = z.string().regex(GTID_LIST);
 const bytes = z.int().min(0);
 const part = z.object({ tool: z.string(), path: z.string(), bytes });
+const fork = z.object({ id: z.string(), sound: position, cause: z.string() });
 
 // Unknown keys are ignored: later releases add keys without raising the version.
 const manifestSchema = z.object({
@@ -20,6 +21,7 @@ const manifestSchema = z.object({
   method: z.string(),
   filtered: z.boolean(),
   skipped: z.boolean().optional(),
+  forks: z.array(fork).optional(),
   gtid: position,
   server: z.object({ version: z.string().regex(/^\d+\.\d+\./), image: z.string().nullable() }),
   times: z.object({ started: time, consistent: time, finished: time }),
@@ -37,6 +39,7 @@ const logSchema = z.object({
   sha256: z.string().regex(/^[0-9a-f]{64}$/),
   filtered: z.boolean().optional(),
   skipped: z.boolean().optional(),
+  forks: z.array(fork).optional(),
   after: position,
   last: position,
   transactions: z.int().min(0),
@@ -44,11 +47,18 @@ const logSchema = z.object({
   latestTime: time.optional(),
 });
 
+/** `until` is when the diverged data was replaced, and `clear` the forks that the replica's data did not lie beyond. */
+const forkListSchema = z.object({
+  forks: z.array(fork.extend({ until: time.optional() })),
+  clear: z.array(z.string()),
+});
+
 const verdictSchema = z.object({ passed: z.boolean(), time, form: z.string(), tables: z.int() });
 
 /** A backup's manifest, without its list of files, which only the host reads. */
 export type Manifest = z.output<typeof manifestSchema>;
 export type ArchivedLog = z.output<typeof logSchema>;
+export type ForkList = z.output<typeof forkListSchema>;
 export type Verdict = z.output<typeof verdictSchema>;
 
 function parse<T>(schema: z.ZodType<T>, text: string): T {
@@ -67,6 +77,7 @@ function parse<T>(schema: z.ZodType<T>, text: string): T {
 
 export const parseManifest = (text: string): Manifest => parse(manifestSchema, text);
 export const parseArchivedLog = (text: string): ArchivedLog => parse(logSchema, text);
+export const parseForkList = (text: string): ForkList => parse(forkListSchema, text);
 export const parseVerdict = (text: string): Verdict => parse(verdictSchema, text);
 
 export const backupBytes = ({ physical, logical }: Manifest): number => physical.bytes + (logical?.bytes ?? 0);

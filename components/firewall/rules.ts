@@ -47,11 +47,10 @@ function ownRules<Address>(
   const floats = endpoint.kind === "floating";
   const transfers = [tcp(INCREMENTAL_TRANSFER_PORT, members), tcp(STATE_TRANSFER_PORT, members)];
   const health = floats ? [] : [tcp(CHECK_PORT, [...endpoint.balancerSources, ...nodes])];
-  // A load balancer sends to the node's own address, not to the endpoint's.
-  const destination = floats ? endpoint.address : undefined;
   return {
     restrict: [database, ...group, ...transfers, ...health],
-    forward: [{ ...tcp(cluster.replicaPort, addressesOf("replica")), toPort: DATABASE_PORT, destination }],
+    // At every address: a replica follows a node at its own while the endpoint's node lacks the logs that it needs.
+    forward: [{ ...tcp(cluster.replicaPort, addressesOf("replica")), toPort: DATABASE_PORT }],
     vrrpFrom: floats ? nodes : [],
   };
 }

@@ -1,6 +1,9 @@
 // Decides whether a stopped cluster may be recovered, and from which node.
 import { OperationError } from "../errors";
 import { isInPrimary, namesOf, NO_UUID, type NodeFacts, type Position } from "../galera/facts";
+import { heldPosition, type ReplicaFacts } from "../replica/facts";
+import { isPast, type Fork } from "../replica/forks";
+import { clusterConnection } from "../replica/plan";
 
 interface Candidate {
   name: string;
@@ -15,8 +18,13 @@ export const isReadable = ({ state }: NodeFacts) => !["Unreachable", "Unprepared
 export function checkRecoverable(nodes: NodeFacts[], without: string[]): void {
   const live = nodes.filter(isInPrimary);
   if (live.length > 0) {
+    const votedOut = nodes.filter(({ state }) => (state as string) === "Voted out");
+    const next =
+      votedOut.length > 0
+        ? `${namesOf(votedOut)} was voted out, and needs a fresh copy of the data. Run \`galerakit recover <stack> --discard ${votedOut.map(({ name }) => name).join(" ")}\`.`
+        : "`galerakit drift <stack> --fix` starts the nodes that are stopped.";
     throw new OperationError(
-      `A primary component is alive on ${namesOf(live)}, and a second one would split the cluster. Nothing was changed. \`galerakit drift --fix\` starts the nodes that are stopped.`,
+      `A primary component is alive on ${namesOf(live)}, and a second one would split the cluster. Nothing was changed. ${next}`,
     );
   }
   const unknown = nodes.filter((node) => !isReadable(node) && !without.includes(node.name));
@@ -54,4 +62,20 @@ export function chooseMostAdvanced<Node extends Candidate>(candidates: Node[]): 
   const [best] = withData.sort((a, b) => b.position.seqno - a.position.seqno || (a.name < b.name ? -1 : 1));
   if (!best) throw new OperationError("No reachable node has data. Run `galerakit restore` to bring a backup back.");
   return best;
+}
+
+/** Which replicas hold transactions from beyond the place where a recovered cluster goes on. */
+export function sortReplicas(
+  replicas: ReplicaFacts[],
+  fork: Fork,
+): Record<"ahead" | "clear" | "unknown", ReplicaFacts[]> {
+  const follows = ({ plan, promoted }: ReplicaFacts) => !promoted && (!plan || clusterConnection(plan) !== undefined);
+  const concerned = replicas.filter((replica) => follows(replica) && !["empty", "foreign"].includes(replica.data));
+  const running = concerned.filter(({ server }) => server);
+  const ahead = running.filter((replica) => isPast(heldPosition(replica), fork));
+  return {
+    ahead,
+    clear: running.filter((replica) => !ahead.includes(replica)),
+    unknown: concerned.filter(({ server }) => !server),
+  };
 }

@@ -7,10 +7,11 @@ import { inheritFence } from "../galera/fenced";
 import { bootstrapNode, control, joinNode, recoverPosition, stopNode } from "../galera/node";
 import type { Target, Targets } from "../host/target";
 import type { Context } from "../operation/context";
-import { observeReplica } from "../replica/facts";
+import { observeReplica, type ReplicaFacts } from "../replica/facts";
 import { fence } from "../replica/fence";
 import { renderTable } from "../table";
 import { checkRecoverable, chooseMostAdvanced, isReadable } from "./decide";
+import { markReplicasAhead } from "./replicas";
 
 export interface Recovery extends Targets {
   /** Unreachable nodes to go on without. */
@@ -46,8 +47,7 @@ async function discardAndJoin(
 }
 
 /** A replica that was promoted while the nodes were down could not tell them. Two databases must not take writes. */
-async function fenceIfReplaced({ ssh, say }: Context, stopped: NodeFacts[], replicas: Target[]): Promise<void> {
-  const facts = await Promise.all(replicas.map((target) => observeReplica(ssh, target)));
+async function fenceIfReplaced({ ssh, say }: Context, stopped: NodeFacts[], facts: ReplicaFacts[]): Promise<void> {
   const unknown = facts.filter(({ data }) => data === "unknown" || data === "unmounted");
   if (unknown.length > 0)
     say(`${namesOf(unknown)} cannot be asked. If it has been promoted, keep clients off the cluster.`);
@@ -90,7 +90,8 @@ export async function recover(
   context.say(renderTable(rows));
   if (dryRun) return;
 
-  await fenceIfReplaced(context, usable, replicas);
+  const followers = await Promise.all(replicas.map((target) => observeReplica(context.ssh, target)));
+  await fenceIfReplaced(context, usable, followers);
   for (const node of discarded) await moveAside(context, node);
   const exclusions = [
     ...earlier.filter(({ address }) => !discarded.some(({ target }) => target.address === address)),
@@ -100,6 +101,7 @@ export async function recover(
   ];
   await setExclusions(context, [...targetsOf(usable), ...voters], exclusions);
   await bootstrapNode(context, best.target);
+  await markReplicasAhead(context, best, followers, without.length + discard.length > 0);
   for (const { name, target } of usable) if (name !== best.name) await joinNode(context, target);
   await startArbitrators(context, voters, best.target);
   const left = nodes.filter((node) => !usable.includes(node));

@@ -30,7 +30,7 @@ export async function waitForPosition(
     // The server answers the moment that it gets there, which keeps the pause in writes short.
     const [[result] = []] = await replica.sql(`SELECT MASTER_GTID_WAIT(${sqlPosition(position)}, 2)`);
     if (result === "0") return true;
-    const { connections } = assessReplica(await replica.observeRunning());
+    const { connections } = assessReplica(await replica.observeFollowing());
     const stuck = connections.find((one) => one.name === name && ["stopped", "broken", "purged"].includes(one.state));
     if (stuck) throw replica.error(stuck.problem ?? stuck.state);
     return false;

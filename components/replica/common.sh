@@ -12,6 +12,8 @@ AUTHORITY_DIR=$CONFIG_DIR/sources
 # shellcheck disable=SC2153 # STATE_DIR comes from host/paths.ts
 STAGED_DIR=$STATE_DIR/replica/staged
 GOOD_DIR=$STATE_DIR/replica/good
+SOURCE_FILE=$STAGED_DIR/source.conf # how to log in to the cluster, as shell variables
+LOCK_FILE=/run/lock/galerakit-replica
 
 # A copy grows beside the data directory and takes its place by a rename, so that one is never half seeded.
 SEED_DIR=${DATA_DIR%/*}/seed
@@ -23,7 +25,15 @@ UNATTACHED_FILE=$DATA_DIR/galerakit.unattached # the copy's position, until the 
 PAUSED_FILE=$DATA_DIR/galerakit.paused         # why replication must not start
 FILTERED_FILE=$DATA_DIR/galerakit.filtered     # its data has gaps, even after the filter is removed
 SKIPPED_FILE=$DATA_DIR/galerakit.skipped       # one GTID a line
+DIVERGED_FILE=$DATA_DIR/galerakit.diverged     # "ID SOUND CAUSE" for each fork that its data may lie beyond
+CLEAR_FILE=$DATA_DIR/galerakit.clear           # the ID of each fork that its data is clear of
 INIT_FILE=$DATA_DIR/galerakit.init
+
+# add_mark FILE LINE
+add_mark() {
+  printf '%s\n' "$2" >>"$1"
+  sync "$1" "$DATA_DIR"
+}
 
 # An unmounted volume looks just like an empty one.
 require_mounts() {

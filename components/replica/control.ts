@@ -3,7 +3,7 @@ import { isServing, observeCluster } from "../galera/facts";
 import { sqlString } from "../host/quote";
 import type { Target } from "../host/target";
 import { waitFor } from "../wait";
-import { commandFor } from "./assess";
+import { commandFor, whyDiverged } from "./assess";
 import { converge } from "./converge";
 import { liveClusterConnection, type ConnectionFacts } from "./facts";
 import { describeGaps, formatPosition, missing, type Gtid } from "./gtid";
@@ -54,7 +54,10 @@ export async function protectRelayLogs(replica: Replica, facts: RunningFacts, no
 }
 
 export async function startReplication(replica: Replica, nodes: Target[]): Promise<void> {
-  const { data, server } = await replica.observe();
+  const facts = await replica.observe();
+  const { data, server } = facts;
+  const diverged = server && whyDiverged(facts);
+  if (diverged) throw replica.error(`${diverged} Run ${commandFor("reseed", facts.name)}.`);
   if (data !== "seeded" || server) await protectRelayLogs(replica, await observeFollower(replica), nodes);
   if (server) await replica.sql("STOP ALL SLAVES");
   await replica.run("control", "clear_paused");

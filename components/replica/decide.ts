@@ -1,6 +1,6 @@
 // Decides, from fresh facts alone, what a replica needs next.
 import { planConfigChange } from "../settings/change";
-import { departsFromPlan, whyNoServer } from "./assess";
+import { commandFor, departsFromPlan, whyDiverged, whyNoServer } from "./assess";
 import { withoutReplication } from "./config";
 import type { ReplicaFacts } from "./facts";
 import type { ReplicaPlan } from "./plan";
@@ -49,6 +49,9 @@ export function decide(facts: ReplicaFacts, files: OptionFiles): Decision {
   if (change) return change;
   if (facts.dataSeries !== facts.imageSeries) return { action: "upgrade" };
   if (unattached !== undefined) return { action: "attach", position: unattached };
+  const diverged = whyDiverged(facts);
+  // A new connection would discard its relay logs, which may be the only copy of some transactions.
+  if (diverged) return { action: "leave", reason: `${diverged} Run ${commandFor("reseed", facts.name)}.` };
   if (facts.paused !== undefined) {
     return {
       action: "leave",

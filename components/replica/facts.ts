@@ -4,7 +4,8 @@ import { UnreachableError } from "../host/connection";
 import { parseFacts } from "../host/script";
 import type { Ssh } from "../host/ssh";
 import type { Target } from "../host/target";
-import { parsePosition, type Gtid } from "./gtid";
+import { parseForks, type Fork } from "./forks";
+import { furthest, parsePosition, type Gtid } from "./gtid";
 import { clusterConnection, type ReplicaPlan } from "./plan";
 import { parseRows } from "./rows";
 
@@ -69,6 +70,13 @@ export interface ReplicaFacts {
   /** "writable", "writable-with-events" or "frozen". */
   promoted?: string;
   skipped: string[];
+  /** The forks of the cluster's history that its data may lie beyond, and the IDs of those that it is clear of. */
+  forks: Fork[];
+  clearOf: string[];
+  /** Whether it follows a node at its own address, because the endpoint's node lacks its binary logs. */
+  detour: boolean;
+  /** On a detour or after a source has refused it: a host that has the binary logs that it needs next. */
+  logsAt?: string;
   /** Whether it has followed the cluster through a filter since it was seeded. */
   wasFiltered: boolean;
   /** Its certificate and its authority's, as PEM. */
@@ -138,6 +146,10 @@ export function parseReplicaFacts(target: Target, stdout: string): ReplicaFacts 
     unattached: fact("unattached"),
     paused: fact("paused"),
     promoted: fact("promoted"),
+    forks: parseForks(facts.get("fork")),
+    clearOf: fact("clear")?.split("\n") ?? [],
+    detour: facts.has("detour"),
+    logsAt: fact("logsAt"),
     wasFiltered: facts.has("filtered"),
     skipped: fact("skipped")?.split("\n") ?? [],
     certificates: facts.get("certificate")?.join("\n") ?? "",
@@ -149,6 +161,12 @@ export function parseReplicaFacts(target: Target, stdout: string): ReplicaFacts 
 /** The server's connection to the cluster, if the plan has one and it has been made. */
 export function liveClusterConnection({ plan, server }: ReplicaFacts): ConnectionFacts | undefined {
   return server?.connections.find(({ name }) => name === clusterConnection(plan)?.name);
+}
+
+/** All that it has applied or received from the cluster. */
+export function heldPosition(facts: ReplicaFacts): Gtid[] {
+  const { applied = [], logged = [] } = facts.server ?? {};
+  return furthest(applied, logged, liveClusterConnection(facts)?.received ?? []);
 }
 
 export async function observeReplica(ssh: Ssh, target: Target): Promise<ReplicaFacts> {

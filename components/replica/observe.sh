@@ -1,5 +1,5 @@
 # Reads a replica's state and changes nothing.
-source ./common.sh
+source ./follow.sh
 
 # differ FILE...: whether any of them is staged in another form than the one that last worked.
 differ() {
@@ -25,6 +25,15 @@ text_fact() {
   [[ ! -e $2 ]] || fact "$1" "$(<"$2")"
 }
 
+# The watch marks a fork within seconds, but must not be the only one to look.
+observe_cluster() {
+  local id sound cause
+  load_source && read_link && [[ ${LINK[Slave_IO_Running]} != Connecting ]] || return 0
+  while read -r id sound cause; do
+    stopped_before "$sound" || fact fork "$id $sound $cause"
+  done < <(unmarked_forks)
+}
+
 observe() {
   local answer
   fact data "$(data_state)"
@@ -47,10 +56,15 @@ observe() {
   if answer=$(sql 'SELECT @@version AS version, @@read_only AS readOnly, @@gtid_slave_pos AS applied,
       @@gtid_binlog_pos AS logged, @@slave_parallel_threads AS threads; SHOW ALL SLAVES STATUS' --column-names 2>&1); then
     fact server "$answer"
+    if load_source; then report_following; fi
+    observe_cluster
   else
     fact unit "$(systemctl is-active "$UNIT" || true)"
     fact serverError "$answer"
   fi
+  # Last, since the watch may have marked a fork meanwhile.
+  text_fact fork "$DIVERGED_FILE"
+  text_fact clear "$CLEAR_FILE"
 }
 
 # Apart from `observe`, so that they are read only when they are needed.

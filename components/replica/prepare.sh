@@ -36,6 +36,7 @@ apply() {
   for index in "${!AUTHORITY_FILES[@]}"; do put_file "${AUTHORITY_FILES[index]}" 644 "${AUTHORITIES[index]}"; done
   put_file "$STAGED_DIR/plan.json" 600 "$PLAN"
   put_file "$STAGED_DIR/passwords.json" 600 "$PASSWORDS"
+  put_file "$SOURCE_FILE" 600 "$SOURCE_LOGIN"
   put_file "$PROGRAM_DIR/replica-guard" 755 "$GUARD_PROGRAM"$'\n'guard
   put_file "$OS_OPTION_FOLDER/galerakit-client.cnf" 644 "[client]"$'\n'"socket=$SOCKET"
 

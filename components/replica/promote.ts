@@ -1,14 +1,18 @@
 // Makes a replica the writable database in the cluster's place. An interrupted promotion can be run again.
 import { messageOf, OperationError } from "../errors";
-import { isServing, observeCluster, type NodeFacts } from "../galera/facts";
+import { isServing, observeCluster, targetsOf, type NodeFacts } from "../galera/facts";
 import { withClusterLock } from "../galera/lock";
 import { parseFacts } from "../host/script";
 import type { Target } from "../host/target";
+import { renderVerification } from "../verify/render";
+import { verifyRows } from "../verify/verify";
 import { waitFor } from "../wait";
+import { commandFor, whyDiverged } from "./assess";
 import { drain, hurry, waitForPosition } from "./catch-up";
 import { enableEvents } from "./events";
 import { liveClusterConnection, observeReplica, type ConnectionFacts } from "./facts";
 import { fence, finalPosition, inspect, unfence, type Inspection } from "./fence";
+import { readForks } from "./forks";
 import { keepOut } from "./keep-out";
 import { describeGaps, formatPosition, furthest, missing, type Gtid } from "./gtid";
 import { sharedPosition } from "./identity";
@@ -33,6 +37,11 @@ export interface Promotion {
   loss: "none" | "some" | "unknown";
   /** What the replica is known to lack. */
   lost: string[];
+  /**
+   * What `loss` rests on: that it has reached the cluster's last GTID, that the nodes were asked for transactions that
+   * they refused, and that its rows were compared with the cluster's.
+   */
+  checked: { positions: boolean; refusals: boolean; rows: boolean };
   fenced: string[];
   notFenced: string[];
   /** Those of `notFenced` that the cluster no longer lets join by themselves. */
@@ -74,6 +83,14 @@ async function handOver(
   });
 }
 
+/** A node may be voted out at any time until the writes have stopped, so this asks the nodes anew each time. */
+async function observeWithForks(replica: Replica, targets: Target[]) {
+  const { ssh } = replica.context;
+  const nodes = await observeCluster(ssh, targets);
+  const { forks, watched } = await readForks(ssh, nodes);
+  return { facts: await replica.withForks(await replica.observeFollowing(), forks), nodes, watched };
+}
+
 /** Undoes `handOver`. A node that was fenced before it stays so. */
 async function takeBack(replica: Replica, { paused }: RunningFacts, { fenceable, inspection }: Cluster): Promise<void> {
   await unfence(
@@ -97,6 +114,8 @@ async function catchUp(
   try {
     if (!live) throw replica.error("it has no connection to the cluster.");
     await handOver(replica, live, cluster, request.timeoutSeconds);
+    const diverged = !request.acceptLoss && whyDiverged((await observeWithForks(replica, request.nodes)).facts);
+    if (diverged) throw replica.error(`${diverged} Run ${commandFor("reseed", facts.name)}.`);
     return true;
   } catch (error) {
     if (request.acceptLoss) {
@@ -118,6 +137,7 @@ async function makeWritable(
   { serving, inspection }: Cluster,
 ): Promise<string[]> {
   if (!facts.promoted) await replica.run("control", "mark_promoted", { MARK: "frozen" });
+  await replica.run("control", "accept_divergence");
   await replica.sql("STOP ALL SLAVES", ...facts.server.connections.flatMap(({ name }) => dropConnection(name)));
   const dormant = await enableEvents(replica, serving.length > 0 ? inspection.events : undefined);
   const events = inspection.runsEvents || facts.plan.wantsEvents;
@@ -127,11 +147,19 @@ async function makeWritable(
   return dormant;
 }
 
+/** It takes as long as reading all rows does, so it comes before the cluster's writes stop. */
+async function compareRows(replica: Replica, serving: NodeFacts[]): Promise<void> {
+  if (serving.length === 0) throw replica.error("not promoted: --verify needs a serving node to compare it with.");
+  const result = await verifyRows(replica.context, { nodes: targetsOf(serving), replicas: [replica.target] });
+  if (result.verdict === "equal") return replica.context.say(renderVerification(result));
+  const why = result.verdict === "different" ? "the rows differ" : "not all rows could be compared";
+  throw replica.error(`not promoted: ${why}. The cluster is as it was before.\n${renderVerification(result)}`);
+}
+
 async function promoteLocked(replica: Replica, targets: Target[], request: PromotionRequest): Promise<Promotion> {
   const { ssh } = replica.context;
-  const [facts, nodes, otherReplicas] = await Promise.all([
-    replica.observeRunning(),
-    observeCluster(ssh, targets),
+  const [{ facts, nodes }, otherReplicas] = await Promise.all([
+    observeWithForks(replica, targets),
     Promise.all((targets.length > 0 ? request.otherReplicas : []).map((other) => observeReplica(ssh, other))),
   ]);
   const refusal = whyNotPromote({ replica: facts, nodes, otherReplicas }, request);
@@ -139,6 +167,7 @@ async function promoteLocked(replica: Replica, targets: Target[], request: Promo
 
   const fenceable = nodes.filter(canBeFenced);
   const serving = nodes.filter(isServing);
+  if (request.verify) await compareRows(replica, serving);
   const cluster = { fenceable, serving, inspection: await inspect(ssh, serving) };
   const applyMore = !facts.promoted && !request.asIs;
   const onlyCluster = facts.plan.connections.every(({ isCluster }) => isCluster);
@@ -152,14 +181,15 @@ async function promoteLocked(replica: Replica, targets: Target[], request: Promo
   }
   await replica.sql("STOP ALL SLAVES");
 
-  const { applied, logged, connections } = (await replica.observeRunning()).server;
+  const last = await observeWithForks(replica, targets);
+  const { applied, logged, connections } = last.facts.server;
   const known: Gtid[][] = [
     sharedPosition(nodes),
     await finalPosition(ssh, serving),
     ...connections.map(({ received }) => received),
   ];
   const gaps = missing(applied, furthest(...known));
-  const lost = [...(gaps.length > 0 ? [describeGaps(gaps)] : []), ...permanentGaps(facts)];
+  const lost = [...(gaps.length > 0 ? [describeGaps(gaps)] : []), ...permanentGaps(last.facts)];
   const certain = serving.length > 0 && onlyCluster;
   if (!certain && connections.some(({ received }) => missing(applied, received).length > 0)) {
     const [folder] = parseFacts(await replica.run("control", "keep_relay_logs")).get("aside") ?? [];
@@ -171,6 +201,7 @@ async function promoteLocked(replica: Replica, targets: Target[], request: Promo
     position: formatPosition(furthest(applied, logged)),
     loss: lost.length > 0 ? "some" : certain ? "none" : "unknown",
     lost,
+    checked: { positions: certain, refusals: last.watched, rows: request.verify ?? false },
     fenced: fenceable.map(({ name }) => name),
     notFenced: nodes.filter(isOutOfReach).map(({ name }) => name),
     keptOut: await keepOut(replica.context, nodes, request.arbitrators),

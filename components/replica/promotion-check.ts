@@ -1,8 +1,9 @@
 // Decides whether a replica may take over. Whatever could lose a row, or leave two writers, needs the user's word.
 import { isMember, isServing, namesOf, type NodeFacts } from "../galera/facts";
-import { assessReplica, commandFor } from "./assess";
+import { assessReplica, commandFor, whyDiverged } from "./assess";
 import type { ReplicaFacts } from "./facts";
 import { hasFilters } from "./filters";
+import { describeFork, earliest } from "./forks";
 import { clusterConnection } from "./plan";
 
 export interface PromotionChoices {
@@ -14,6 +15,8 @@ export interface PromotionChoices {
   resume?: boolean;
   /** Applies nothing more, and accepts the loss. */
   asIs?: boolean;
+  /** Compares its rows with the cluster's first, and refuses if they differ. */
+  verify?: boolean;
 }
 
 export interface Situation {
@@ -44,20 +47,24 @@ export function whyNotAlone(replicas: ReplicaFacts[], without: string[]): string
 }
 
 /** What the replica lacks however long it is given. */
-export function permanentGaps({ plan, skipped, wasFiltered }: ReplicaFacts): string[] {
+export function permanentGaps({ plan, skipped, wasFiltered, forks }: ReplicaFacts): string[] {
+  const fork = earliest(forks);
   const filters = clusterConnection(plan)?.filters;
   return [
+    ...(fork ? [`the transactions that it passed over, because ${describeFork(fork)}`] : []),
     ...(wasFiltered || (filters && hasFilters(filters)) ? ["what its filters leave out"] : []),
     ...(skipped.length > 0 ? [`the skipped transactions ${skipped.join(", ")}`] : []),
   ];
 }
 
 function whyLossy({ replica, nodes }: Situation): string | undefined {
+  const diverged = whyDiverged(replica);
+  if (diverged) return `${diverged} ${commandFor("reseed", replica.name)} mends it.`;
   const gaps = permanentGaps(replica);
   if (gaps.length > 0) return `it lacks ${gaps.join(" and ")}.`;
   if (nodes.length > 0 && !nodes.some(isServing)) {
     const states = nodes.map(({ name, state }) => `${name} is ${state}`).join(", ");
-    return `no node is serving (${states}), so it may lack the cluster's last transactions. \`galerakit recover\` would lose none.`;
+    return `no node is serving (${states}), so it may lack the cluster's last transactions. \`galerakit recover <stack>\` would lose none.`;
   }
   const alive = nodes.filter((node) => isOutOfReach(node) && isMember(node, nodes));
   if (alive.length > 0)

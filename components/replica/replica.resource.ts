@@ -1,9 +1,12 @@
 import * as pulumi from "@pulumi/pulumi";
+import { REPLICATION_USER } from "../accounts/model";
 import { readAsset } from "../assets";
 import { sortedEntries } from "../config/hosts";
 import { DAY, GiB } from "../config/units";
 import { DEFAULT_REPLICA_PORT } from "../galera/ports";
 import { officialImage } from "../galera/repository";
+import { TLS_FILES } from "../host/paths";
+import { assignments } from "../host/script";
 import { hostStep, resolveTarget } from "../host/step.resource";
 import { operationStep } from "../operation/step.resource";
 import type { QuadletReplicaArgs } from "./args";
@@ -66,6 +69,23 @@ function passwordFile({ host, cluster, sources = {} }: QuadletReplicaArgs): pulu
   return pulumi.output(logins).apply((known) => JSON.stringify(passwordsOf(host.name, known)));
 }
 
+/** What replica/source.sh needs to ask the cluster. */
+function sourceLogin({ cluster, tls }: QuadletReplicaArgs): pulumi.Input<string> {
+  if (!cluster) return "";
+  const { endpoint, password, nodes, port = DEFAULT_REPLICA_PORT, connectionName = "" } = cluster;
+  return pulumi.output({ endpoint, password, addresses: nodes.map(({ address }) => address) }).apply((known) =>
+    assignments({
+      SOURCE_CONNECTION: connectionName,
+      SOURCE_ENDPOINT: known.endpoint,
+      SOURCE_NODES: known.addresses,
+      SOURCE_PORT: port,
+      SOURCE_USER: REPLICATION_USER,
+      SOURCE_PASSWORD: known.password,
+      SOURCE_TLS: tls ? [`--ssl-ca=${TLS_FILES.ca}`, "--ssl-verify-server-cert"] : ["--skip-ssl"],
+    }),
+  );
+}
+
 /**
  * A read-only MariaDB replica in a Podman Quadlet. It is seeded once, and from then on changed in place. Deleting it
  * stops the server and keeps the data.
@@ -86,7 +106,7 @@ export class QuadletReplica extends pulumi.ComponentResource {
         script: "replica/prepare.sh",
         removable: true,
         values,
-        secrets: { PASSWORDS: passwordFile(args) },
+        secrets: { PASSWORDS: passwordFile(args), SOURCE_LOGIN: sourceLogin(args) },
         programs: { GUARD_PROGRAM: "replica/guard.sh", WATCH_PROGRAM: "replica/watch.sh" },
       },
       { parent: this, dependsOn: options?.dependsOn },

@@ -4,8 +4,9 @@ import type { Values } from "../host/script";
 import type { Target } from "../host/target";
 import type { Context } from "../operation/context";
 import { waitFor } from "../wait";
-import { assessReplica, whyNoServer, type ReplicaStatus } from "./assess";
-import { observeReplica, type ReplicaFacts, type ServerFacts } from "./facts";
+import { assessReplica, SOURCE_LOG_ERROR, whyNoServer, type ReplicaStatus } from "./assess";
+import { liveClusterConnection, observeReplica, type ReplicaFacts, type ServerFacts } from "./facts";
+import { formatFork, type Fork } from "./forks";
 import type { Passwords, ReplicaPlan } from "./plan";
 import { parseRows } from "./rows";
 import { connectionStatements } from "./statements";
@@ -56,6 +57,26 @@ export class Replica {
     throw this.error(whyNoServer(facts));
   }
 
+  /** Like `observeRunning`, after doing what the replica's watch would do if an operation did not hold its lock. */
+  async observeFollowing(): Promise<RunningFacts> {
+    const facts = await this.observeRunning();
+    if (!facts.detour && liveClusterConnection(facts)?.receiveError?.code !== SOURCE_LOG_ERROR) return facts;
+    await this.run("control", "follow_cluster");
+    return this.observeRunning();
+  }
+
+  /** Marks it for those of the cluster's forks that it is not clear of, and gives its facts with them. */
+  async withForks<Facts extends ReplicaFacts>(facts: Facts, ofCluster: Fork[]): Promise<Facts> {
+    if (facts.data !== "seeded" || facts.promoted) return facts;
+    const fresh = ofCluster.filter(({ id }) => !facts.clearOf.includes(id));
+    if (fresh.length > 0) await this.markDiverged(fresh);
+    return { ...facts, forks: [...facts.forks, ...fresh] };
+  }
+
+  async markDiverged(forks: Fork[]): Promise<void> {
+    await this.run("control", "mark_diverged", { MARK: forks.map(formatFork).join("\n") });
+  }
+
   /** Runs `work` while no other operation is at work on this replica. */
   async locked<T>(work: () => Promise<T>): Promise<T> {
     const release = await this.context.ssh.hold(this.target, { script: "replica/control.sh", action: "hold_lock" });
@@ -82,7 +103,7 @@ export class Replica {
     const deadline = Date.now() + CONNECT_SECONDS * 1000;
     let confirmations = 0;
     const probe = async () => {
-      const status = assessReplica(await this.observeRunning());
+      const status = assessReplica(await this.observeFollowing());
       const running = status.state === "replicating" || status.state === "lagging";
       // A connection looks fine for a moment before the source refuses its position, or the first change fails.
       confirmations = running ? confirmations + 1 : 0;

@@ -33,8 +33,17 @@ export function renderReplicas(replicas: ReplicaStatus[]): string {
 export function renderPromotion(promotion: Promotion): string {
   const { replica, address, position, loss, lost, fenced, keptOut, exemptAccounts, dormantEvents } = promotion;
   const unguarded = promotion.notFenced.filter((name) => !keptOut.includes(name));
+  const { refusals, rows } = promotion.checked;
   const verdicts = {
-    none: "Nothing was lost.",
+    none: [
+      "It has reached the cluster's last GTID.",
+      refusals
+        ? "No node has refused a transaction since it was seeded."
+        : "The nodes keep no record of refused transactions until the next `pulumi up`, so those were not checked.",
+      rows
+        ? "Its rows equalled the cluster's just before the handover."
+        : "Rows were not compared: --verify does that.",
+    ].join(" "),
     some: `Lost: ${lost.join("; ")}.`,
     unknown:
       "It has applied all that it received. Its source could not be asked for more, so later transactions may be lost.",

@@ -2,10 +2,11 @@
 import { isServing, observeCluster, type NodeFacts } from "../galera/facts";
 import type { Target } from "../host/target";
 import type { Context } from "../operation/context";
-import { whyNoServer } from "./assess";
+import { whyDiverged, whyNoServer } from "./assess";
 import { converge } from "./converge";
-import { liveClusterConnection, type ReplicaFacts } from "./facts";
-import { describeGaps, furthest, missing } from "./gtid";
+import { heldPosition, type ReplicaFacts } from "./facts";
+import { readForks } from "./forks";
+import { describeGaps, missing } from "./gtid";
 import { isBeforeRestore, sharedPosition, withoutNodeDomains } from "./identity";
 import { clusterConnection, type ReplicaPlan } from "./plan";
 import { Replica } from "./replica";
@@ -22,33 +23,39 @@ export interface ReseedRequest {
   from?: ReplicaPlan["seed"];
 }
 
-/** Why the replica may hold rows that exist nowhere else. `nodes` must have been read after the replica. */
+/**
+ * Why the replica may hold rows that exist nowhere else, beyond those of a divergence, whose data is always kept.
+ * `nodes` must have been read after the replica.
+ */
 export function whyIrreplaceable(facts: ReplicaFacts, nodes: NodeFacts[]): string | undefined {
   const { data, promoted, plan, server } = facts;
   if (data === "empty") return undefined;
   if (data === "foreign") return "its data directory holds files that galerakit did not put there";
   if (promoted) return "it has been promoted, and has taken writes in the cluster's place";
   if (plan?.connections.some(({ isCluster }) => !isCluster)) return "it holds data from sources outside the stack";
-  if (!server) return "its server does not answer, so its data cannot be compared with the cluster's";
   const serving = nodes.filter(isServing);
+  if (whyDiverged(facts) && serving.length > 0) return undefined;
+  if (!server) return "its server does not answer, so its data cannot be compared with the cluster's";
   if (serving.length === 0) return "no node is serving, so it may be the only copy";
-  const received = liveClusterConnection(facts)?.received ?? [];
-  const own = withoutNodeDomains(furthest(server.applied, server.logged, received));
+  const own = withoutNodeDomains(heldPosition(facts));
   const shared = sharedPosition(serving);
   const extra = missing(shared, own);
   if (extra.length > 0) return `it has ${describeGaps(extra)}, which the cluster lacks`;
   return isBeforeRestore(own, shared) ? "its data is from before the cluster was restored" : undefined;
 }
 
-export async function reseedReplica(context: Context, request: ReseedRequest): Promise<void> {
+export async function reseedReplica(context: Context, request: ReseedRequest): Promise<{ wasDiverged: boolean }> {
   const replica = new Replica(context, request.replica);
-  await replica.locked(async () => {
-    const facts = await replica.observe();
-    const { plan, data } = facts;
-    if (!plan || data === "unknown" || data === "unmounted") throw replica.error(whyNoServer(facts));
+  return replica.locked(async () => {
+    const seen = await replica.observe();
+    const { plan, data } = seen;
+    if (!plan || data === "unknown" || data === "unmounted") throw replica.error(whyNoServer(seen));
     if (request.from?.node && !clusterConnection(plan))
       throw replica.error("it does not follow the cluster, so it cannot be copied from a node. Leave out --node.");
-    const risk = whyIrreplaceable(facts, await observeCluster(context.ssh, request.nodes));
+    const nodes = await observeCluster(context.ssh, clusterConnection(plan) ? request.nodes : []);
+    const facts = await replica.withForks(seen, (await readForks(context.ssh, nodes)).forks);
+    const wasDiverged = whyDiverged(facts) !== undefined;
+    const risk = whyIrreplaceable(facts, nodes);
     if (risk && !request.discard) {
       throw replica.error(
         `${risk}. To reseed it all the same, add --confirm <the cluster's name>. Its data is then moved aside.`,
@@ -59,8 +66,9 @@ export async function reseedReplica(context: Context, request: ReseedRequest): P
     await seed(replica, {
       plan: { ...plan, seed: request.from ?? usual },
       nodes: request.nodes,
-      keepOld: request.keepOld ?? risk !== undefined,
+      keepOld: request.keepOld ?? (wasDiverged || risk !== undefined),
     });
     await converge(replica, request.nodes);
+    return { wasDiverged };
   });
 }

@@ -118,6 +118,8 @@ adopt() {
   put_file "$SEED_DIR/${SEEDED_FILE##*/}" 644 "$(<"$CLUSTER_FILE")"
   sync --file-system "$SEED_DIR"
   retire_data
+  # Its time tells the backups' catalogue when the old data's last log was closed.
+  put_file "$SEED_DIR/${CLEAR_FILE##*/}" 644 "$CLEAR_OF"
   mv -T "$SEED_DIR" "$DATA_DIR"
   sync "${DATA_DIR%/*}"
 }

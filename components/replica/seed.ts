@@ -5,6 +5,7 @@ import { namesOf, observeCluster, type NodeFacts } from "../galera/facts";
 import { withClusterLock } from "../galera/lock";
 import { parseFacts, type Values } from "../host/script";
 import type { Target } from "../host/target";
+import { readForks } from "./forks";
 import { formatPosition, furthest, overlay, parsePosition, type Gtid } from "./gtid";
 import { isNodeDomain } from "./identity";
 import { clusterConnection, type ReplicaPlan } from "./plan";
@@ -105,6 +106,14 @@ function makeCopy(replica: Replica, { plan, nodes, keepOld }: SeedRequest): Prom
 
 /** Leaves the server stopped, with the copy as its data. */
 export async function seed(replica: Replica, request: SeedRequest): Promise<void> {
+  const { ssh } = replica.context;
+  // Read first: the copy is clear only of the forks that lie before it.
+  const { forks } = await readForks(ssh, await observeCluster(ssh, request.nodes));
   const { series, position } = await makeCopy(replica, request);
-  await retire(replica, "adopt", { SERIES: series, POSITION: formatPosition(position), KEEP_OLD: request.keepOld });
+  await retire(replica, "adopt", {
+    SERIES: series,
+    POSITION: formatPosition(position),
+    KEEP_OLD: request.keepOld,
+    CLEAR_OF: forks.map(({ id }) => id).join("\n"),
+  });
 }

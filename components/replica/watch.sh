@@ -1,47 +1,78 @@
-# MariaDB reconnects by itself after a network error, but gives up for good when a source answers with an error. A
-# node does that when the endpoint reaches it a moment before the replica's last transaction does.
-source ./common.sh
+# MariaDB reconnects by itself after a network error, but gives up for good when a source answers with an error. This
+# service then reconnects it, where that is safe. It also marks the replica when the cluster's history has forked.
+source ./follow.sh
 
+ROUND_SECONDS=3
 PATIENCE_SECONDS=20
+RETRY_SECONDS=60
 declare -A FIRST_SEEN=()
+RECEIVED='' RETRIED=0 REPORTED=''
 
-# Prints "error<TAB>name" for each connection that stopped receiving by itself. STOP SLAVE stops both threads.
+# Prints "number<TAB>error<TAB>name" for each connection that stopped receiving by itself. STOP SLAVE stops both threads.
 broken_connections() {
   sql 'SHOW ALL SLAVES STATUS' --column-names 2>/dev/null | awk -F '\t' '
     NR == 1 { for (i = 1; i <= NF; i++) at[$i] = i; next }
     $at["Slave_IO_Running"] == "No" && $at["Slave_SQL_Running"] == "Yes" && $at["Last_IO_Errno"] != 0 {
-      print $at["Last_IO_Error"] "\t" $at["Connection_name"]
+      print $at["Last_IO_Errno"] "\t" $at["Last_IO_Error"] "\t" $at["Connection_name"]
     }'
 }
 
-# reconnect PERIODIC: an error that lasts is retried only by the periodic round.
+# reconnect FOLLOWS_CLUSTER: an error that lasts is retried only once a minute.
 reconnect() {
-  local error name broken
+  local number error name broken periodic=false
   [[ ! -e $PAUSED_FILE && ! -e $PROMOTED_FILE ]] || return 0
   broken=$(broken_connections) || return 0
   if [[ -z $broken ]]; then
     FIRST_SEEN=()
     return 0
   fi
-  while IFS=$'\t' read -r error name; do
-    if ((SECONDS - ${FIRST_SEEN[$error]:=$SECONDS} > PATIENCE_SECONDS)); then
-      # A source that stays behind has lost transactions. It will give their numbers to others, and then accept us.
-      [[ $1 == true && $error != *"not in the master's binlog"* ]] || continue
-    fi
+  if ((SECONDS - RETRIED >= RETRY_SECONDS)); then periodic=true RETRIED=$SECONDS; fi
+  while IFS=$'\t' read -r number error name; do
+    # follow_cluster decides on those.
+    if $1 && [[ $name == "$SOURCE_CONNECTION" && $number == 1236 ]]; then continue; fi
+    # A source that is behind may have lost transactions. It will give their numbers to others, and then accept us.
+    [[ $error != *"not in the master's binlog"* ]] || continue
+    if ((SECONDS - ${FIRST_SEEN[$error]:=$SECONDS} > PATIENCE_SECONDS)) && ! $periodic; then continue; fi
     [[ $name =~ ^[a-z0-9_]*$ ]] || continue
     echo "Reconnecting after: $error"
     local_sql "START SLAVE '$name' IO_THREAD" || true
   done <<<"$broken"
 }
 
-# The error log wakes it, so that it costs nothing while all is well.
+# The marks reach the backups' catalogue and the off-site copy now, and not at cron's next run.
+report_divergence() {
+  [[ $(contents "$DIVERGED_FILE") != "$REPORTED" ]] || return 0
+  REPORTED=$(contents "$DIVERGED_FILE")
+  [[ -n $REPORTED ]] || return 0
+  echo "This replica has diverged from the cluster, and needs a reseed: $REPORTED"
+  [[ ! -x $PROGRAM_DIR/backup ]] || "$PROGRAM_DIR/backup" between </dev/null >/dev/null &
+}
+
+watch_cluster() {
+  note_forks
+  if read_link; then
+    if [[ $(received_position) != "$RECEIVED" ]]; then RECEIVED=$(received_position) RECEIVED_SINCE=$EPOCHSECONDS; fi
+    # An operation that holds the lock does this itself.
+    if is_refused || is_on_detour; then
+      if flock -n 8; then follow_cluster; fi 8>"$LOCK_FILE"
+    fi
+  fi
+  report_divergence
+}
+
+# The error log wakes it early.
 watch_connections() {
   local status
   while true; do
+    if load_source; then
+      watch_cluster
+      reconnect true
+    else
+      reconnect false
+    fi </dev/null
     status=0
-    read -r -t 60 || status=$?
+    sleep 0.5
+    read -r -t "$ROUND_SECONDS" || status=$?
     ((status == 0 || status > 128)) || die "cannot follow $LOG_DIR/error.log."
-    sleep 1
-    if ((status == 0)); then reconnect false; else reconnect true; fi
   done < <(tail -n 0 -F "$LOG_DIR/error.log" 2>/dev/null | grep -a --line-buffered 'Slave I/O thread exiting')
 }

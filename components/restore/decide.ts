@@ -47,8 +47,9 @@ function promotionRefusals({ name, promoted, server }: ReplicaFacts, plan: Resto
   // An earlier point of its own history is the user's choice. Anything else would drop its writes unasked.
   const isOwn = plan.backup.host === name;
   if (isOwn && (plan.point.kind === "gtid" || plan.point.kind === "time")) return [];
-  const end = plan.point.kind === "latest" ? chainOf(plan.catalogue, plan.backup).end : parsePosition(plan.backup.gtid);
-  const gaps = missing(end, server.logged);
+  const end =
+    plan.point.kind === "latest" ? chainOf(plan.catalogue, plan.backup, true).end : parsePosition(plan.backup.gtid);
+  const gaps = missing(end, withoutNodeDomains(server.logged));
   if (gaps.length === 0) return [];
   return [
     `${name} is promoted, and this restore lacks its ${describeGaps(gaps)}. Run galerakit backup run, and restore --from ${name}.`,
@@ -58,7 +59,7 @@ function promotionRefusals({ name, promoted, server }: ReplicaFacts, plan: Resto
 /** "Latest" is only as late as the backup host has got. It must not silently drop what other hosts have beyond that. */
 export function stalenessRefusals(plan: RestorePlan, known: Gtid[][]): string[] {
   if (plan.point.kind !== "latest") return [];
-  const gaps = missing(chainOf(plan.catalogue, plan.backup).end, withoutNodeDomains(known.flat()));
+  const gaps = missing(chainOf(plan.catalogue, plan.backup, true).end, withoutNodeDomains(known.flat()));
   if (gaps.length === 0) return [];
   return [
     `The backups of ${plan.catalogue.name} lack ${describeGaps(gaps)}, which the running hosts have. ` +

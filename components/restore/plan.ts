@@ -1,8 +1,11 @@
 // Which backup and which binary logs lead to a point. It refuses unless they lead there without a gap.
 import type { Backup, Catalogue } from "../backup/catalogue";
+import { forkOfBackup, forkOfLog } from "../backup/forks";
 import type { ArchivedLog } from "../backup/manifest";
 import { OperationError } from "../errors";
+import { describeFork, type Fork } from "../replica/forks";
 import { describeGaps, formatPosition, furthest, missing, overlay, parsePosition, type Gtid } from "../replica/gtid";
+import { withoutNodeDomains } from "../replica/identity";
 import { describePoint, type Point } from "./point";
 
 export interface RestorePlan {
@@ -18,7 +21,12 @@ export interface Wish {
   /** A backup's ID, or `latest`. The default is the newest from before the point. */
   backup?: string;
   logical?: boolean;
+  /** Goes on past the place where the replica diverged from the cluster. */
+  acceptDiverged?: boolean;
 }
+
+/** What the nodes log for themselves comes and goes with the node that a replica follows, so it breaks no chain. */
+const lacking = (reached: Gtid[], wanted: Gtid[]) => missing(reached, withoutNodeDomains(wanted));
 
 const includes = (position: Gtid[], gtid: Gtid) => missing(position, [gtid]).length === 0;
 
@@ -36,16 +44,26 @@ function precedes(backup: Backup, point: Point): boolean {
 /** A domain that has fallen silent stays at its last GTID in every later backup, while the others move on. */
 function mayOvershoot(backup: Backup, point: Point): boolean {
   const position = parsePosition(backup.gtid);
-  return point.kind === "gtid" && position.length > 1 && includes(position, point.gtid);
+  return point.kind === "gtid" && withoutNodeDomains(position).length > 1 && includes(position, point.gtid);
 }
 
-function chooseBackup({ name, backups }: Catalogue, { point, backup: id, logical }: Wish): Backup {
+const PAST_FORK = "To restore the diverged data all the same, add --accept-diverged.";
+
+function chooseBackup({ name, backups, forks }: Catalogue, wish: Wish): Backup {
+  const { point, backup: id, logical } = wish;
   const refuse = (why: string) => new OperationError(`${name}: ${why} See galerakit backup list.`);
   const [oldest] = backups;
   if (!oldest) throw refuse("there is no backup.");
   const named = id === undefined || id === "latest" ? backups : backups.filter((backup) => backup.id === id);
   if (named.length === 0) throw refuse(`there is no backup ${id}.`);
-  const usable = named.filter((backup) => !logical || backup.logical);
+  const forkOf = (backup: Backup) => (wish.acceptDiverged ? undefined : forkOfBackup(forks, backup));
+  const newest = named.at(-1) ?? oldest;
+  const [fork, sound] = [forkOf(newest), named.filter((backup) => !forkOf(backup))];
+  if (fork && (id !== undefined || sound.length === 0)) {
+    const way = backups.some((backup) => !forkOf(backup)) ? ` The last sound point is --until ${fork.sound}.` : "";
+    throw refuse(`backup ${newest.id} is of a diverged replica: ${describeFork(fork)}.${way} ${PAST_FORK}`);
+  }
+  const usable = sound.filter((backup) => !logical || backup.logical);
   if (usable.length === 0) throw refuse("--logical needs a backup with a logical part.");
   const isNamed = id !== undefined && id !== "latest";
   const early = usable.filter((backup) => precedes(backup, point) && (isNamed || !mayOvershoot(backup, point)));
@@ -64,21 +82,35 @@ function chooseBackup({ name, backups }: Catalogue, { point, backup: id, logical
   );
 }
 
-/** The logs that continue a backup, and why they end there if a later one exists. */
-export function chainOf(
-  { logs, unreadableLogs }: Catalogue,
-  backup: Backup,
-): { logs: ArchivedLog[]; end: Gtid[]; broken?: string } {
+export interface Chain {
+  logs: ArchivedLog[];
+  end: Gtid[];
+  /** Why it ends there, if a later log exists. */
+  broken?: string;
+  /** The fork at which it ends, which may lie within its last log. */
+  fork?: Fork;
+}
+
+/** The logs that continue a backup. */
+export function chainOf({ logs, unreadableLogs, forks }: Catalogue, backup: Backup, pastForks = false): Chain {
   const chain: ArchivedLog[] = [];
   let end = parsePosition(backup.gtid);
   for (const log of logs.filter(({ closed }) => closed >= backup.times.started)) {
     // A description may count a last transaction that a crash cut short. The log that repeats it has it whole.
     const repeats = chain.length > 0 && log.last !== "" && missing(endOf(log), end).length === 0;
     if (missing(end, endOf(log)).length === 0 && !repeats) continue;
-    const gaps = missing(end, parsePosition(log.after));
+    // Only a node's own domain is new in it, and the backup holds the rest.
+    if (lacking(end, endOf(log)).length === 0 && lacking(endOf(log), end).length > 0) continue;
+    const gaps = lacking(end, parsePosition(log.after));
     if (gaps.length > 0) return { logs: chain, end, broken: `the binary logs lack ${describeGaps(gaps)}` };
-    if (missing(endOf(log), end).length > 0) {
+    if (lacking(endOf(log), end).length > 0) {
       return { logs: chain, end, broken: `the server's data was replaced before ${log.name}` };
+    }
+    const fork = pastForks ? undefined : forkOfLog(forks, log);
+    if (fork) {
+      const sound = parsePosition(fork.sound);
+      if (missing(end, sound).length > 0) chain.push(log);
+      return { logs: chain, end: furthest(end, sound), broken: `the replica diverged: ${describeFork(fork)}`, fork };
     }
     chain.push(log);
     end = endOf(log);
@@ -91,6 +123,12 @@ export function chainOf(
 function reaches(log: ArchivedLog, point: Point): boolean {
   if (point.kind === "time") return (log.latestTime ?? "") >= point.before;
   return point.kind === "gtid" && includes(endOf(log), point.gtid);
+}
+
+/** Within the log that holds a fork, only a GTID of the same domain is known to lie before it. */
+function endsBefore(point: Point, { sound }: Fork): boolean {
+  if (point.kind !== "gtid") return false;
+  return includes(parsePosition(sound), { ...point.gtid, sequence: point.gtid.sequence - (point.inclusive ? 0n : 1n) });
 }
 
 /** The flag that names the end of a plan's last log. */
@@ -113,9 +151,17 @@ export function planRestore(catalogue: Catalogue, wish: Wish): RestorePlan {
   if (point.kind === "backup") return plan([]);
   if (point.kind === "gtid" && backup.gtid.split(",").includes(formatPosition([point.gtid]))) return plan([]);
 
-  const { logs, end, broken } = chainOf(catalogue, backup);
+  const { logs, end, broken, fork } = chainOf(catalogue, backup, wish.acceptDiverged);
   const last = logs.findIndex((log) => reaches(log, point));
-  if (last >= 0) return plan(logs.slice(0, last + 1));
+  const reaching = logs[last];
+  if (reaching && (!fork || !forkOfLog(catalogue.forks, reaching) || endsBefore(point, fork)))
+    return plan(logs.slice(0, last + 1));
+  if (fork) {
+    throw new OperationError(
+      `${catalogue.name}: backup ${backup.id} does not lead soundly to ${describePoint(point)}, because ${broken}. ` +
+        `The last sound point is --until ${fork.sound}. ${PAST_FORK}`,
+    );
+  }
   if (point.kind === "latest" && !broken) return plan(logs);
 
   const reached = `GTID ${formatPosition(end) || "(none)"}, at ${logs.at(-1)?.latestTime ?? backup.times.consistent}`;
@@ -157,8 +203,8 @@ export function planFromAny(all: Catalogue[], wish: Wish): RestorePlan {
   // A delayed replica has the newest backups but not the newest data, and a host with a gap may know of later data.
   const known = catalogues.map(furthestKnown);
   const complete = bestFirst.find(({ catalogue, backup }) => {
-    const { end } = chainOf(catalogue, backup);
-    return wish.backup !== undefined || known.every((position) => missing(end, position).length === 0);
+    const { end } = chainOf(catalogue, backup, wish.acceptDiverged);
+    return wish.backup !== undefined || known.every((position) => lacking(end, position).length === 0);
   });
   if (complete) return complete;
   if (plans.length > 0) refusals.push("No host alone has all the latest transactions. Choose one with --from.");

@@ -6,6 +6,7 @@ import { parseFacts } from "../host/script";
 import type { Target } from "../host/target";
 import type { Context } from "../operation/context";
 import { describeGaps, formatPosition, missing, parsePosition } from "../replica/gtid";
+import { withoutNodeDomains } from "../replica/identity";
 import { endOf } from "./plan";
 import { describePoint } from "./point";
 import type { Source } from "./source";
@@ -46,7 +47,7 @@ export async function buildScratch(context: Context, { plan, host }: Source, log
   const facts = parseFacts(await runAloud(context, host, { script, action: "build_scratch", values }));
   const fact = (name: string) => facts.get(name)?.[0] ?? "";
   const last = point.kind === "latest" && logs.at(-1);
-  const short = missing(parsePosition(fact("gtid")), last ? endOf(last) : []);
+  const short = missing(parsePosition(fact("gtid")), last ? withoutNodeDomains(endOf(last)) : []);
   if (short.length > 0) {
     await discardScratch(context, host, token);
     throw new OperationError(

@@ -1,9 +1,11 @@
 // Finds what a restore starts from, and the host that builds its scratch instance.
 import { readLocalCatalogue, readOffsiteCatalogues, type Catalogue } from "../backup/catalogue";
+import { withClusterForks } from "../backup/forks";
 import { runJob } from "../backup/jobs";
 import { InputError, messageOf, OperationError } from "../errors";
 import type { Target } from "../host/target";
 import type { Context } from "../operation/context";
+import type { Fork } from "../replica/forks";
 import { planFromAny, planRestore, type RestorePlan, type Wish } from "./plan";
 
 export interface Source {
@@ -11,6 +13,18 @@ export interface Source {
   host: Target;
   /** All that was looked at, the plan's own included. */
   catalogues: Catalogue[];
+}
+
+/** The cluster's own record of its forks, and the replicas that it concerns. */
+export interface KnownForks {
+  cluster: string;
+  followers: string[];
+  forks: Fork[];
+}
+
+function withKnownForks(catalogue: Catalogue, { cluster, followers, forks }: KnownForks): Catalogue {
+  const follows = catalogue.backups.some((backup) => backup.cluster === cluster && followers.includes(backup.host));
+  return follows ? { ...catalogue, ...withClusterForks(catalogue, forks) } : catalogue;
 }
 
 /** Archives what the host has logged since cron last did. A server that is down or damaged must not stop a restore. */
@@ -28,14 +42,19 @@ function warnOfProblems({ say }: Context, catalogues: Catalogue[]): void {
   for (const problem of catalogues.flatMap(({ problems }) => problems)) say(`warning: ${problem}`);
 }
 
-export async function findLocalSource(context: Context, hosts: Target[], wish: Wish): Promise<Source> {
+export async function findLocalSource(
+  context: Context,
+  hosts: Target[],
+  wish: Wish,
+  known: KnownForks,
+): Promise<Source> {
   const read = async (host: Target) => {
     const fresh = wish.point.kind === "backup" || (await refreshArchive(context, host));
     const catalogue = await readLocalCatalogue(context.ssh, host).catch((error: unknown) => {
       const fix = hosts.length > 1 ? " Name another host with --from, or use --offsite." : "";
       throw new OperationError(`${messageOf(error)}${fix}`);
     });
-    if (fresh || wish.point.kind !== "latest") return catalogue;
+    if (fresh || wish.point.kind !== "latest") return withKnownForks(catalogue, known);
     throw new OperationError(
       `${host.name}: its latest transactions are not archived. Name a point with --until, or a backup with --backup.`,
     );
@@ -76,9 +95,15 @@ export async function readOffsite(
   throw new OperationError(errors.join("\n"));
 }
 
-export async function findOffsiteSource(context: Context, hosts: Target[], wish: Wish, from?: string): Promise<Source> {
+export async function findOffsiteSource(
+  context: Context,
+  hosts: Target[],
+  wish: Wish,
+  known: KnownForks,
+  from?: string,
+): Promise<Source> {
   const { host, catalogues } = await readOffsite(context, hosts);
   warnOfProblems(context, catalogues);
-  const catalogue = chooseFolder(catalogues, from);
+  const catalogue = withKnownForks(chooseFolder(catalogues, from), known);
   return { plan: planRestore(catalogue, wish), catalogues, host };
 }

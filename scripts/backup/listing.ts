@@ -1,4 +1,5 @@
 import type { Catalogue } from "../../components/backup/catalogue";
+import { forkOfBackup, forkOfLog } from "../../components/backup/forks";
 import { backupBytes, type Verdict } from "../../components/backup/manifest";
 import { formatSize } from "../../components/config/units";
 import { formatPosition } from "../../components/replica/gtid";
@@ -8,25 +9,32 @@ import { renderTable } from "../../components/table";
 /** A catalogue's backups, each with how far the archived logs carry it. */
 export function listingOf(catalogue: Catalogue) {
   const backups = catalogue.backups.map((backup) => {
-    const { logs, end, broken } = chainOf(catalogue, backup);
-    const time = logs.at(-1)?.latestTime ?? backup.times.consistent;
-    return { ...backup, bytes: backupBytes(backup), restoresTo: { gtid: formatPosition(end), time, gap: broken } };
+    const { logs, end, broken, fork } = chainOf(catalogue, backup);
+    // The log in which the history forks ends later than its sound part.
+    const time = logs.findLast((log) => !forkOfLog(catalogue.forks, log))?.latestTime ?? backup.times.consistent;
+    const restoresTo = { gtid: formatPosition(end), time, gap: broken, forks: fork !== undefined };
+    const diverged = forkOfBackup(catalogue.forks, backup) !== undefined;
+    return { ...backup, bytes: backupBytes(backup), diverged, restoresTo };
   });
   return { name: catalogue.name, offsite: catalogue.offsite, backups, problems: catalogue.problems };
 }
 
 const verdictOf = (drill?: Verdict) => (drill ? (drill.passed ? "passed" : "FAILED") : "-");
 
+function reachOf({ time, gtid, gap, forks }: { time: string; gtid: string; gap?: string; forks: boolean }): string {
+  return `${time} (${gtid || "-"})${forks ? ", then diverged" : gap ? ", then a gap" : ""}`;
+}
+
 export function renderListings(listings: ReturnType<typeof listingOf>[]): string {
   const rows = listings.flatMap(({ name, backups }) =>
-    backups.map(({ id, gtid, physical, logical, drill, restoresTo }) => [
+    backups.map(({ id, gtid, physical, logical, drill, diverged, restoresTo }) => [
       name,
       id,
       gtid || "-",
       formatSize(physical.bytes),
       logical ? formatSize(logical.bytes) : "-",
       verdictOf(drill),
-      `${restoresTo.time} (${restoresTo.gtid || "-"})${restoresTo.gap ? ", then a gap" : ""}`,
+      diverged ? "DIVERGED" : reachOf(restoresTo),
     ]),
   );
   if (rows.length === 0) return "There is no backup yet. Take one with galerakit backup run.";

@@ -70,6 +70,9 @@ export function register(program: Command): void {
   )
     .addOption(without())
     .option("--accept-loss", "go on even if the replica cannot get every transaction")
+    .addOption(
+      new Option("--verify", "compare its rows with the cluster's first, and refuse if they differ").conflicts("asIs"),
+    )
     .addOption(new Option("--resume", "apply what a stopped replica lacks").conflicts("asIs"))
     .option("--as-is", "apply nothing more, and accept the loss")
     .option("--timeout <duration>", "how long to wait for the replica to catch up", "10 minutes")

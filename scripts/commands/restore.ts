@@ -1,5 +1,7 @@
 import { Option, type Command } from "commander";
 import { InputError, messageOf, OperationError } from "../../components/errors";
+import { observeCluster } from "../../components/galera/facts";
+import { readForks } from "../../components/replica/forks";
 import { reseedReplica } from "../../components/replica/reseed";
 import { checkCluster, restoreCluster } from "../../components/restore/cluster";
 import {
@@ -13,7 +15,7 @@ import type { RestoredObject } from "../../components/restore/objects";
 import { isMarked } from "../../components/restore/plan";
 import { describePoint, parsePoint, type Point } from "../../components/restore/point";
 import { buildScratch, discardScratch, withScratch, type Scratch } from "../../components/restore/scratch";
-import { findLocalSource, findOffsiteSource, type Source } from "../../components/restore/source";
+import { findLocalSource, findOffsiteSource, type KnownForks, type Source } from "../../components/restore/source";
 import { backupHosts, checkBackupId, needOffsite } from "../backup/hosts";
 import { onEach, takeBackups } from "../backup/run";
 import { confirmByName } from "../confirm";
@@ -27,6 +29,7 @@ interface Flags {
   from?: string;
   offsite?: boolean;
   logical?: boolean;
+  acceptDiverged?: boolean;
   database?: string;
   table?: string;
   as?: string;
@@ -46,11 +49,25 @@ interface Result {
 const reached = ({ backup, gtid, time }: Scratch) => ({ backup, gtid, time });
 const describe = ({ gtid, time }: Scratch) => `everything up to GTID ${gtid || "(none)"}, written by ${time}`;
 
-function findSource(environment: Environment, point: Point, flags: Flags): Promise<Source> {
-  const wish = { point, backup: flags.backup, logical: flags.logical };
-  if (!flags.offsite) return findLocalSource(environment, backupHosts(environment, flags.from, "--from"), wish);
-  needOffsite(environment);
-  return findOffsiteSource(environment, backupHosts(environment), wish, flags.from);
+/** A cluster that is down or damaged must not stop a restore. The backups' own marks count then. */
+async function knownForks({ ssh, nodes, stack, say }: Environment): Promise<KnownForks> {
+  const followers = Object.keys(stack.spec.replicas).filter((name) => stack.spec.replicas[name]?.followCluster);
+  const known = { cluster: stack.spec.cluster.name, followers, forks: [] };
+  try {
+    return { ...known, ...(await readForks(ssh, await observeCluster(ssh, followers.length > 0 ? nodes : []))) };
+  } catch (error) {
+    say(`warning: the nodes could not say whether the cluster's history has forked. ${messageOf(error)}`);
+    return known;
+  }
+}
+
+async function findSource(environment: Environment, point: Point, flags: Flags): Promise<Source> {
+  const wish = { point, backup: flags.backup, logical: flags.logical, acceptDiverged: flags.acceptDiverged };
+  if (flags.offsite) needOffsite(environment);
+  const hosts = backupHosts(environment, flags.offsite ? undefined : flags.from, "--from");
+  const known = await knownForks(environment);
+  if (flags.offsite) return findOffsiteSource(environment, hosts, wish, known, flags.from);
+  return findLocalSource(environment, hosts, wish, known);
 }
 
 function dryRun({ plan: { backup, catalogue, logs, point }, host }: Source): Result {
@@ -186,6 +203,7 @@ export function register(program: Command): void {
     .option("--offsite", "use the off-site copy")
     .option("--from <name>", "the host, or the off-site folder, whose backups to use")
     .option("--logical", "start from the SQL dump instead of the physical copy")
+    .option("--accept-diverged", "go on past the place where the replica diverged from the cluster")
     .option("--database <name>", "restore this database into the cluster")
     .option("--table <database.table>", "restore this table into the cluster")
     .option("--as <database>", "put it into this database, without triggers and events")

@@ -1,4 +1,5 @@
 // What each subcommand of `galerakit replica` does and prints.
+import { backupPolicy } from "../../components/backup/policy";
 import { assessReplica } from "../../components/replica/assess";
 import { runsEvents } from "../../components/replica/config";
 import { replicateUntil, startReplication, stopReplication } from "../../components/replica/control";
@@ -11,6 +12,7 @@ import { Replica } from "../../components/replica/replica";
 import { renderPromotion, renderReplicas } from "../../components/replica/report";
 import { reseedReplica } from "../../components/replica/reseed";
 import { skipTransaction } from "../../components/replica/skip";
+import { takeBackups } from "../backup/run";
 import type { Environment } from "../connect";
 import { print, printJson } from "../output";
 import { hostsLeftOut, isConfirmed, oneReplica, replicasOf, seedOf, timeoutOf, untilOf, type Flags } from "./flags";
@@ -65,8 +67,12 @@ export const reseed: Action = async (environment, name, flags) => {
   const from = seedOf(environment, flags);
   const replica = oneReplica(environment, name);
   const discard = await isConfirmed(environment, flags);
-  await reseedReplica(environment, { replica, nodes: environment.nodes, from, discard });
+  const { wasDiverged } = await reseedReplica(environment, { replica, nodes: environment.nodes, from, discard });
   print(`${replica.name} has been reseeded.`);
+  if (wasDiverged && backupPolicy(environment.stack.spec).replica.hosts.includes(replica.name)) {
+    print("Its earlier backups lead only as far as the fork, so it takes a new one.");
+    await takeBackups(environment, { host: replica.name });
+  }
 };
 
 export const promote: Action = async (environment, name, flags) => {

@@ -21,6 +21,7 @@ export interface Flags {
   acceptLoss?: boolean;
   resume?: boolean;
   asIs?: boolean;
+  verify?: boolean;
 }
 
 function named(hosts: Target[], name: string, key: string): Target {

@@ -87,6 +87,7 @@ closed_logs() {
 archive_logs() {
   local oldest logs closed file name failed=()
   stage "archiving binary logs"
+  record_forks
   if ! oldest=$(oldest_needed_log); then
     prune_logs "$(id_of $((EPOCHSECONDS - KEEP_SECONDS)))"
     skip "No backup here needs binary logs."

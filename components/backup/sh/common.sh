@@ -72,16 +72,6 @@ need_volume() {
   [[ $STORAGE != lvm ]] || mountpoint -q "$BACKUP_DIR" || die "$BACKUP_DIR is not mounted."
 }
 
-# completeness: JSON that says whether the replica's data differs from its source's. Its marks last until a reseed.
-completeness() {
-  local partial=$FILTERED skipped=false
-  # Taking a filter away does not bring back what it left out.
-  if $FILTERED && [[ -d $DATA_DIR/mysql ]]; then : >>"$DATA_DIR/galerakit.filtered"; fi
-  [[ ! -e $DATA_DIR/galerakit.filtered ]] || partial=true
-  [[ ! -s $DATA_DIR/galerakit.skipped ]] || skipped=true
-  printf '{"filtered":%s,"skipped":%s}' "$partial" "$skipped"
-}
-
 need_tools() {
   local name
   for name; do command -v "$name" >/dev/null || die "$name is not installed. Raise this host's revision and run pulumi up."; done

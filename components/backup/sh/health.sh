@@ -3,6 +3,8 @@ source ./job.sh
 
 check_replica() {
   [[ ! -e $PROMOTED_FILE ]] || return 0
+  [[ ! -s $DIVERGED_FILE ]] ||
+    die "this replica has diverged from the cluster. Run \`galerakit replica reseed <stack> $HOST_NAME\`."
   local status problem
   status=$(sql 'SHOW ALL SLAVES STATUS' --column-names)
   problem=$(awk -F '\t' -v limit="$MAX_LAG_SECONDS" '

@@ -1,5 +1,6 @@
 # Runs one job (backup, archive, offsite, drill or restore) under its lock, and cleans up however it ends.
 source ./common.sh
+source ./forks.sh
 source ./workshop.sh
 source ./snapshot.sh
 source ./metrics.sh

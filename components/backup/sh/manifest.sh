@@ -27,7 +27,7 @@ write_manifest() {
     | def total($prefix): [$files[] | select(.path | startswith($prefix)).bytes] | add;
     {
       format: "galerakit-backup", version: 1, $id, $cluster, $host, $role, $method, $gtid,
-      filtered: $completeness.filtered, skipped: $completeness.skipped,
+      filtered: $completeness.filtered, skipped: $completeness.skipped, forks: ($completeness.forks // []),
       server: {$version, image: (if $image == "" then null else $image end)},
       times: {$started, $consistent, $finished},
       $dataBytes, $databases,

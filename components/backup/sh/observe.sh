@@ -20,6 +20,7 @@ observe() {
     fact "record.$job" "$record"
     fact "stage.$job" "$(contents "$RECORDS/$job.stage")"
   done
+  [[ ! -e $FORKS_FILE ]] || fact forks "$(<"$FORKS_FILE")"
   [[ ! -e $BACKUP_DIR/latest/manifest.json ]] || fact latest "$(jq -c 'del(.files)' "$BACKUP_DIR/latest/manifest.json")"
 }
 
@@ -38,6 +39,7 @@ print_catalogue() {
 local_catalogue() {
   load_settings
   need_volume
+  record_forks
   print_catalogue "$BACKUP_DIR"
 }
 

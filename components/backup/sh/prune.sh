@@ -1,16 +1,26 @@
 # What may go. Names begin with their time, so comparing them as text compares ages.
 source ./job.sh
 
-# fallback_backup: the newest that passed a drill, if a later one has failed its own.
+# fallback_backup: the newest that passed a drill, if a later one has failed its own. Failing that, the newest from
+# before a fork, if all later ones have diverged.
 fallback_backup() {
-  local id proven='' doubted=false
+  local id proven='' doubted=false sound='' diverged=false
   for id in $(backup_ids); do
+    if is_diverged "$id"; then
+      diverged=true
+      continue
+    fi
+    sound=$id diverged=false
     case $(contents "$BACKUPS/$id/drill.json") in
       *'"passed":true'*) proven=$id doubted=false ;;
       *'"passed":false'*) doubted=true ;;
     esac
   done
-  ! $doubted || printf '%s' "$proven"
+  if $doubted && [[ -n $proven ]]; then
+    printf '%s' "$proven"
+  elif $diverged; then
+    printf '%s' "$sound"
+  fi
 }
 
 # expired_backups CUTOFF_ID: never the newest, nor the newest with a dump if dumps are wanted, nor the fallback.

@@ -133,6 +133,7 @@ take_backup() {
   ! uses_snapshot || need_tools lvcreate
   STARTED=$EPOCHSECONDS
   VERSION=$(sql 'SELECT @@version' 2>/dev/null) || die "the database server is not running. See galerakit status."
+  record_forks
   case $ROLE-$1 in
     *-force) ;;
     replica-*) check_replica ;;
@@ -149,11 +150,18 @@ take_backup() {
   mkdir "$DRAFT"
   save_configuration
   if uses_snapshot; then back_up_snapshot; else back_up_live; fi
+  # The history may have forked while the copy was made.
+  record_forks
   write_manifest
   publish
   stage "pruning"
   prune_backups
-  say "Backup $ID holds everything up to GTID ${POSITION:-(none)}."
+  if is_diverged "$ID"; then
+    [[ $1 == force ]] || die "the replica diverged during backup $ID. Run \`galerakit replica reseed <stack> $HOST_NAME\`."
+    say "Backup $ID is marked as diverged: its rows may differ from the cluster's."
+  else
+    say "Backup $ID holds everything up to GTID ${POSITION:-(none)}."
+  fi
   $LOGICAL && [[ -z $DUMPER ]] || return 0
   printf 'writing the logical backup' >"$RECORDS/$JOB.stage"
   die "backup $ID has only its physical part. To do without dumps, set backup.logical to false."

@@ -42,23 +42,25 @@ check_logs() {
 }
 
 # cut_log FILE IS_LAST: "FROM TO TIME POSITION": the offsets between which it is to be replayed, and where that leads.
+# A node's own GTID domain may begin anew, so only the shared ones show a gap, or that the data has been caught up with.
 cut_log() {
   transactions "$1" | awk -v position="$POSITION" -v is_last="$2" -v before="$BEFORE_TIME" -v wanted="$STOP_GTID" -v inclusive="$INCLUSIVE" '
     function note(gtid, part) { split(gtid, part, "-"); have[part[1]] = part[3] + 0; last[part[1]] = gtid }
+    function is_shared(domain) { return domain + 0 < 1000000 || domain + 0 >= 2000000 }
     BEGIN { count = split(position, gtids, ","); for (i = 1; i <= count; i++) note(gtids[i]); from = to = time = "-" }
     $1 == "after" {
       for (i = split($2, gtids, ","); i > 0; i--) {
         split(gtids[i], part, "-")
-        if (part[3] + 0 > (part[1] in have ? have[part[1]] : 0)) has_gap = 1
+        if (is_shared(part[1]) && part[3] + 0 > (part[1] in have ? have[part[1]] : 0)) has_gap = 1
       }
       next
     }
     to != "-" { next }
     $1 == "torn" { to = $2; next }
     { split($3, part, "-") }
-    from == "-" && (part[1] in have) && part[3] + 0 <= have[part[1]] { next }
+    !has_begun && (part[1] in have) && part[3] + 0 <= have[part[1]] { if (is_shared(part[1])) from = "-"; next }
     is_last == "true" && (found || before != "" && $2 >= before || $3 == wanted && inclusive == "false") { found = 1; to = $1; next }
-    { if (from == "-") from = $1; note($3); time = $2; found = $3 == wanted }
+    { if (from == "-") from = $1; if (is_shared(part[1])) has_begun = 1; note($3); time = $2; found = $3 == wanted }
     END {
       if (has_gap) exit 4
       if (is_last == "true" && wanted != "" && !found) exit 3

@@ -51,15 +51,14 @@ test("it follows the endpoint to another node", async () => {
   await writer.verifyOn([replica]);
 });
 
-test("it reconnects after a source that was behind it has refused it", async () => {
+test("it is diverged, and stays away, once a source has turned out to lack its last transaction", async () => {
   const [, sequence] = /^1-1-(\d+)/.exec(await sqlOn(node, "SELECT @@gtid_binlog_pos"))!;
   await sqlOn(replica, `STOP SLAVE; SET GLOBAL gtid_slave_pos='1-1-${Number(sequence) + 1}'; START SLAVE`);
-  await labExec(
-    replica,
-    `timeout 60 sh -c 'until grep -q "not in the master" ${PATHS.LOG_DIR}/error.log; do sleep 0.3; done'`,
-  );
-  await sqlOn(node, "DROP TABLE IF EXISTS shop.nothing; CREATE TABLE shop.caught_up (n INT PRIMARY KEY)");
-  await waitForAnswer(replica, "SHOW TABLES FROM shop LIKE 'caught_up'", "caught_up");
+  expect((await waitForState(stack, replica, "diverged")).soundUntil).toBe(`1-1-${sequence}`);
+  await sqlOn(node, "CREATE TABLE shop.passed_over (n INT PRIMARY KEY); CREATE TABLE shop.next (n INT PRIMARY KEY)");
+  expect(await refusal("start")).toContain("it has diverged");
+  await run("reseed");
+  await waitForAnswer(replica, "SHOW TABLES FROM shop LIKE 'passed_over'", "passed_over");
 });
 
 test("it reconnects after the nodes have been non-primary", async () => {

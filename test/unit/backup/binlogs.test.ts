@@ -40,3 +40,8 @@ test.each([
   const decoded = cutAt(883).replace("Gtid list []", "Gtid list [7-1-2,\n# 7-7-5]");
   expect(run(`POSITION=${position}; cut_log file false`, decoded).exitCode).toBe(exitCode);
 });
+
+test("a node's own GTID domain leaves no gap", () => {
+  const decoded = cutAt(883).replace("Gtid list []", "Gtid list [1000007-1-5]");
+  expect(run("POSITION=1-1-0; cut_log file false", decoded).stdout).toMatch(/ 1-1-2$/);
+});

@@ -63,12 +63,16 @@ describe("health", () => {
   });
 
   test("a failure stays visible while the next run is at work", () => {
-    expect(problemsAfter(1, { running: true, outcome: "failed", message: "full" }, { busy: true })).toEqual(["full"]);
+    expect(problemsAfter(1, { running: true, outcome: "failed", message: "full." }, { busy: true })).toEqual([
+      "full. When that is mended, run `galerakit backup run <stack>`.",
+    ]);
   });
 
   test("a run that holds no lock was killed", () => {
     expect(problemsAfter(5, { ...good, running: true }, { busy: true })).toEqual([]);
-    expect(problemsAfter(5, { ...good, running: true })).toEqual(["the backup job was killed while publishing."]);
+    expect(problemsAfter(5, { ...good, running: true })).toEqual([
+      "the backup job was killed while publishing. Run `galerakit backup run <stack>`.",
+    ]);
   });
 
   test("a good run without its backup, and a host without the step, are problems", () => {

@@ -40,9 +40,7 @@ describe("who reaches what", () => {
       "4567/udp": MEMBERS,
       "4568/tcp": MEMBERS,
     });
-    expect(forward).toEqual([
-      { port: 30306, protocol: "tcp", toPort: 3306, from: ["192.0.2.21"], destination: "192.0.2.10" },
-    ]);
+    expect(forward).toEqual([{ port: 30306, protocol: "tcp", toPort: 3306, from: ["192.0.2.21"] }]);
     expect(vrrpFrom).toEqual(NODES);
   });
 

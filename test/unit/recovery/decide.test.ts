@@ -42,3 +42,8 @@ test.each(["Unmounted", "Unprepared"])("an %s node is not taken for an empty one
   expect(() => checkRecoverable(nodes, [])).toThrow("--without db2");
   expect(() => checkRecoverable(nodes, ["db2"])).not.toThrow();
 });
+
+test("beside a live cluster, a node that was voted out gets the command that brings it back", () => {
+  const nodes = [node(1, { state: "Voted out" }), node(2, { state: "Synced" })];
+  expect(() => checkRecoverable(nodes, [])).toThrow(/Run `galerakit recover <stack> --discard db1`\.$/);
+});

@@ -159,6 +159,6 @@ describe("promotion", () => {
 });
 
 test("a replica that was once filtered has gaps until it is reseeded", () => {
-  expect(permanentGaps({ skipped: [], wasFiltered: true })).toEqual(["what its filters leave out"]);
-  expect(permanentGaps({ skipped: [], wasFiltered: false })).toEqual([]);
+  expect(permanentGaps({ skipped: [], forks: [], wasFiltered: true })).toEqual(["what its filters leave out"]);
+  expect(permanentGaps({ skipped: [], forks: [], wasFiltered: false })).toEqual([]);
 });

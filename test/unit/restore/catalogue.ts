@@ -23,4 +23,14 @@ export const logOf = (after: number, last: number, more = {}) => ({
 });
 
 export const catalogueOf = (backups: object[], logs: object[] = [], more = {}) =>
-  ({ name: "r1", offsite: false, backups, logs, problems: [], unreadableLogs: [], ...more }) as unknown as Catalogue;
+  ({
+    name: "r1",
+    offsite: false,
+    backups,
+    logs,
+    forks: [],
+    clear: [],
+    problems: [],
+    unreadableLogs: [],
+    ...more,
+  }) as unknown as Catalogue;

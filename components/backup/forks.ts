@@ -1,0 +1,25 @@
+// Which backups and archived logs are from a replica that had diverged from the cluster.
+import { earliest, isPast, type Fork } from "../replica/forks";
+import { furthest, parsePosition } from "../replica/gtid";
+import type { ArchivedLog, ForkList, Manifest } from "./manifest";
+
+type Listed = ForkList["forks"];
+
+function forkIn(forks: Listed, time: string, ...positions: string[]): Fork | undefined {
+  const position = furthest(...positions.map(parsePosition));
+  return earliest(forks.filter((fork) => time <= (fork.until ?? time) && isPast(position, fork)));
+}
+
+/** The fork that a backup lies beyond. Its own marks count too, in case the host's list is lost. */
+export const forkOfBackup = (forks: Listed, backup: Manifest): Fork | undefined =>
+  forkIn([...forks, ...(backup.forks ?? [])], backup.times.started, backup.gtid);
+
+/** The fork that a log ends beyond. */
+export const forkOfLog = (forks: Listed, log: ArchivedLog): Fork | undefined =>
+  forkIn([...forks, ...(log.forks ?? [])], log.closed, log.after, log.last);
+
+/** Adds the cluster's forks that the replica had not heard of, as when it was lost right after one. */
+export function withClusterForks({ forks, clear }: ForkList, ofCluster: Fork[]): ForkList {
+  const known = [...forks.map(({ id }) => id), ...clear];
+  return { forks: [...forks, ...ofCluster.filter(({ id }) => !known.includes(id))], clear };
+}

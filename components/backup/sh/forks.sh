@@ -1,0 +1,51 @@
+# forks.json tells a restore which backups and logs are from a diverged replica. They are often taken before that is
+# known, and a manifest never changes, so the list lies beside them and goes off site with them.
+source ./common.sh
+source ../../replica/source.sh
+
+FORKS_FILE=$BACKUP_DIR/forks.json
+
+# The replica's marks, as a JSON list.
+marked_forks() {
+  contents "$DIVERGED_FILE" | jq -cRn '[inputs | split(" ") | {id: .[0], sound: .[1], cause: .[2]}]'
+}
+
+# A fork whose mark has gone holds `until` the reseed or promotion that removed the mark, and wrote the clear ones.
+record_forks() {
+  local text ended=$EPOCHSECONDS
+  [[ $ROLE == replica && -e $SEEDED_FILE ]] || return 0
+  note_forks
+  [[ -e $FORKS_FILE || -s $DIVERGED_FILE || -s $CLEAR_FILE ]] || return 0
+  (
+    flock 7
+    [[ ! -e $CLEAR_FILE ]] || ended=$(stat -c %Y "$CLEAR_FILE")
+    text=$(jq -cn --arg old "$(contents "$FORKS_FILE")" --argjson marked "$(marked_forks)" \
+      --arg clear "$(contents "$CLEAR_FILE")" --arg ended "$(time_of "$ended")" '
+      (if $old == "" then {forks: [], clear: []} else $old | fromjson end) as $old
+      | {
+        format: "galerakit-forks", version: 1,
+        forks: (($old.forks | map(select(.id | IN($marked[].id) | not) | .until //= $ended)) + $marked | unique_by(.id)),
+        clear: ($old.clear + ($clear | split("\n")) | unique)
+      }')
+    put_file "$FORKS_FILE" 644 "$text"
+  ) 7<"$BACKUP_DIR"
+}
+
+# is_diverged ID: whether that backup holds transactions from after a fork.
+is_diverged() {
+  [[ -e $FORKS_FILE ]] && jq -e --slurpfile list "$FORKS_FILE" '
+    . as $backup | any($list[0].forks[] | select($backup.times.started <= (.until // "9")) | .sound | split("-");
+      . as $sound | any($backup.gtid | split(",")[] | split("-"); .[0] == $sound[0] and (.[2] | tonumber) > ($sound[2] | tonumber)))
+  ' "$BACKUPS/$1/manifest.json" >/dev/null
+}
+
+# completeness: JSON that says whether the replica's data differs from its source's. Its marks last until a reseed.
+completeness() {
+  local partial=$FILTERED skipped=false forks=''
+  # Taking a filter away does not bring back what it left out.
+  if $FILTERED && [[ -d $DATA_DIR/mysql ]]; then : >>"$DATA_DIR/galerakit.filtered"; fi
+  [[ ! -e $DATA_DIR/galerakit.filtered ]] || partial=true
+  [[ ! -s $DATA_DIR/galerakit.skipped ]] || skipped=true
+  [[ ! -s $DIVERGED_FILE ]] || forks=,\"forks\":$(marked_forks)
+  printf '{"filtered":%s,"skipped":%s%s}' "$partial" "$skipped" "$forks"
+}

@@ -1,0 +1,72 @@
+# Asks the cluster directly, with the replication account, what replication itself cannot tell a replica.
+source ./common.sh
+
+# Fails on a replica that does not follow the cluster.
+load_source() {
+  [[ -s $SOURCE_FILE && -e $SEEDED_FILE && ! -e $PROMOTED_FILE ]] || return 1
+  # shellcheck disable=SC1090 # written by prepare.sh
+  source "$SOURCE_FILE"
+  [[ -n ${SOURCE_ENDPOINT-} ]]
+}
+
+# ask_source HOST STATEMENTS: only a node of the primary component answers, once it has all that was committed so far.
+ask_source() {
+  printf '%s\n' "SET wsrep_sync_wait=1; SELECT COUNT(*) INTO @unused FROM galerakit.forks; $2" |
+    MYSQL_PWD=$SOURCE_PASSWORD timeout 5 mariadb --no-defaults --host="$1" --port="$SOURCE_PORT" --user="$SOURCE_USER" \
+      "${SOURCE_TLS[@]}" --connect-timeout=2 --batch --skip-column-names 2>/dev/null
+}
+
+# Sets LINK to the columns of the cluster's connection. Fails if the server does not answer, or has none.
+declare -A LINK=()
+read_link() {
+  local name value
+  LINK=()
+  while IFS=$'\t' read -r name value; do LINK[$name]=$value; done < <(
+    sql 'SHOW ALL SLAVES STATUS' --column-names 2>/dev/null | awk -F '\t' -v wanted="$SOURCE_CONNECTION" '
+      NR == 1 { split($0, names, "\t"); next }
+      $1 == wanted { for (i = 1; i <= NF; i++) print names[i] "\t" $i }'
+  )
+  ((${#LINK[@]} > 0))
+}
+
+is_node_domain() {
+  (($1 >= 1000000 && $1 < 2000000))
+}
+
+# gtid_in POSITION DOMAIN: sets FOUND_GTID, and FOUND_SEQUENCE, which is 0 if the position lacks the domain.
+# shellcheck disable=SC2034 # read by the scripts that include this one
+gtid_in() {
+  FOUND_GTID='' FOUND_SEQUENCE=0
+  if [[ ,$1 =~ ,($2-[0-9]+-([0-9]+)) ]]; then FOUND_GTID=${BASH_REMATCH[1]} FOUND_SEQUENCE=${BASH_REMATCH[2]}; fi
+}
+
+# is_past POSITION GTID
+is_past() {
+  gtid_in "$1" "${2%%-*}"
+  ((FOUND_SEQUENCE > ${2##*-}))
+}
+
+# Prints "ID SOUND CAUSE" for each of the cluster's forks that this replica has no mark for.
+unmarked_forks() {
+  local known forks id rest
+  known=" $(cut -d ' ' -f 1 "$DIVERGED_FILE" "$CLEAR_FILE" 2>/dev/null | tr '\n' ' ' || true)"
+  forks=$(ask_source "$SOURCE_ENDPOINT" "SELECT CONCAT_WS(' ', id, sound, cause) FROM galerakit.forks") || return 0
+  while read -r id rest; do
+    [[ -z $id || $known == *" $id "* ]] || printf '%s %s\n' "$id" "$rest"
+  done <<<"$forks"
+}
+
+# stopped_before SOUND: whether the replica lost its source before the fork, so that it can only get what replaced it.
+stopped_before() {
+  read_link && [[ ${LINK[Slave_IO_Running]} =~ ^(No|Connecting)$ && -n ${LINK[Gtid_IO_Pos]} ]] &&
+    ! is_past "${LINK[Gtid_IO_Pos]}" "$1" && ! is_past "${LINK[Gtid_Slave_Pos]}" "$1"
+}
+
+# Marks the replica for each fork that is new to it.
+note_forks() {
+  local id sound cause
+  load_source || return 0
+  while read -r id sound cause; do
+    if stopped_before "$sound"; then add_mark "$CLEAR_FILE" "$id"; else add_mark "$DIVERGED_FILE" "$id $sound $cause"; fi
+  done < <(unmarked_forks)
+}
