@@ -5,6 +5,7 @@ source ./verdict.sh
 source ./take-out.sh
 source ./strays.sh
 source ./deferred.sh
+source ./refusals.sh
 
 # Longer than a round can take with a frozen server, so that a verdict lapses only when this program has stopped.
 VERDICT_LIFE_SECONDS=15
@@ -83,6 +84,7 @@ take_round() {
     FULL=$(full_volumes "$FULL_BYTES")
     judge_member
     publish "$FOUND"
+    note_refusals
     close_stray_sessions
     consider_leaving
     fetch_deferred

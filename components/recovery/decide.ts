@@ -18,7 +18,7 @@ export const isReadable = ({ state }: NodeFacts) => !["Unreachable", "Unprepared
 export function checkRecoverable(nodes: NodeFacts[], without: string[]): void {
   const live = nodes.filter(isInPrimary);
   if (live.length > 0) {
-    const votedOut = nodes.filter(({ state }) => (state as string) === "Voted out");
+    const votedOut = nodes.filter(({ state }) => state === "Voted out");
     const next =
       votedOut.length > 0
         ? `${namesOf(votedOut)} was voted out, and needs a fresh copy of the data. Run \`galerakit recover <stack> --discard ${votedOut.map(({ name }) => name).join(" ")}\`.`
