@@ -26,6 +26,8 @@ has_data() {
     case ${entry##*/} in
       mysql | ibdata*) [[ -e $NEW_MARKER ]] || return 0 ;;
       sys | performance_schema) ;;
+      # What fsck has put there may be somebody's rows.
+      lost+found) [[ -z $(ls -A "$entry" 2>/dev/null) ]] || return 0 ;;
       *) [[ ! -d $entry ]] || return 0 ;;
     esac
   done

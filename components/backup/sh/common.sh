@@ -11,6 +11,8 @@ ARCHIVE=$BACKUP_DIR/binlogs
 RECORDS=$STATE_DIR/backup
 ID_PATTERN='^[0-9]{8}T[0-9]{6}Z$'
 SYSTEM_DATABASES="'mysql', 'sys', 'information_schema', 'performance_schema'"
+# The server lists a folder that is no database, such as lost+found or .cache, under a name like this.
+STRAY_FOLDERS="'#mysql50#%'"
 
 load_settings() {
   [[ -e $BACKUP_CONFIG ]] || die "backups are not set up here. Run pulumi up."

@@ -5,13 +5,14 @@ source ./unpack.sh
 check_tables() {
   local statements faults missing
   stage "checking the tables"
+  # Older manifests list stray folders among the databases.
   missing=$(temporary_sql 'SELECT JSON_QUOTE(schema_name) FROM information_schema.schemata' --raw |
-    jq -rs --slurpfile manifest "$WORK/backup/manifest.json" '$manifest[0].databases - . | join(", ")')
+    jq -rs --slurpfile manifest "$WORK/backup/manifest.json" '$manifest[0].databases - . | map(select(startswith("#mysql50#") | not)) | join(", ")')
   [[ -z $missing ]] || die "the restored server lacks the databases $missing."
   statements=$(temporary_sql "SELECT CONCAT('CHECK TABLE \`', REPLACE(table_schema, '\`', '\`\`'), '\`.\`',
       REPLACE(table_name, '\`', '\`\`'), '\`;')
     FROM information_schema.tables WHERE table_type IN ('BASE TABLE', 'SYSTEM VERSIONED')
-      AND table_schema NOT IN ('sys', 'performance_schema')" --raw)
+      AND table_schema NOT IN ('sys', 'performance_schema') AND table_schema NOT LIKE $STRAY_FOLDERS" --raw)
   temporary_sql "$statements" >"$WORK/checked"
   faults=$(awk -F '\t' 'tolower($3) == "error" { if (++count <= 3) print $1 ": " $4 }' "$WORK/checked")
   [[ -z $faults ]] || die "the restored tables are damaged: $faults"

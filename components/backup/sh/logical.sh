@@ -37,8 +37,10 @@ save_table() {
 }
 
 write_with_mariadb_dump() {
-  local list special database key file databases=() condition="table_schema NOT IN ($SYSTEM_DATABASES)"
-  list=$(sql "SELECT HEX(schema_name) FROM information_schema.schemata WHERE schema_name NOT IN ($SYSTEM_DATABASES)")
+  local list special database key file databases=()
+  local condition="table_schema NOT IN ($SYSTEM_DATABASES) AND table_schema NOT LIKE $STRAY_FOLDERS"
+  list=$(sql "SELECT HEX(schema_name) FROM information_schema.schemata
+    WHERE schema_name NOT IN ($SYSTEM_DATABASES) AND schema_name NOT LIKE $STRAY_FOLDERS")
   for database in $list; do
     from_hex database "$database"
     databases+=("$database")
@@ -58,7 +60,7 @@ write_with_mariadb_dump() {
 }
 
 write_with_mydumper() {
-  local options=(--compress --triggers --routines --events --regex '^(?!(mysql|sys)\.)')
+  local options=(--compress --triggers --routines --events --regex '^(?!(mysql|sys)\.|#mysql50#)')
   [[ $(mydumper --help 2>&1) != *--trx-tables* ]] || options+=(--trx-tables=0)
   quietly mydumper --defaults-file=/dev/null --socket "$SOCKET" --user root --outputdir "$1/mydumper" "${options[@]}"
 }

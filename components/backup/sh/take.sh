@@ -48,10 +48,34 @@ save_configuration() {
   } >"$DRAFT/server.cnf"
 }
 
+# without_strays DATA_FOLDER COMMAND...: hides what is in dot folders and lost+found, for which mariadb-backup has no
+# option. It fails on a copy of a table's file there. It also records an empty folder, under a name that mbstream then
+# refuses to unpack, so each gets a file that it passes over.
+without_strays() {
+  local strays folder
+  mapfile -d '' strays < <(find "$1" -mindepth 1 -maxdepth 1 -type d '(' -name '.*' -o -name lost+found ')' -print0)
+  if ((${#strays[@]} == 0)); then
+    tool "${@:2}"
+  elif [[ $ROLE == replica ]]; then
+    # The job's container has mounts of its own, but its image may lack the mount program.
+    for folder in "${strays[@]}"; do
+      mount --namespace "$(<"$WORK/container.pid")" -t tmpfs hidden "$folder" || return
+      tool touch "$folder/hidden" || return
+    done
+    tool "${@:2}"
+  else
+    # shellcheck disable=SC2016 # for the inner shell
+    unshare --mount bash -ec 'until [[ $1 == -- ]]; do mount -t tmpfs hidden "$1"; touch "$1/hidden"; shift; done; exec "$@"' \
+      bash "${strays[@]}" -- "${@:2}"
+  fi
+}
+
 # copy_physical SOCKET
 copy_physical() {
+  local data
   stage "writing the physical backup"
-  quietly tool mariadb-backup --no-defaults --backup --stream=mbstream --socket="$1" --user=root --skip-ssl \
+  data=$(SOCKET=$1 sql 'SELECT @@datadir')
+  quietly without_strays "$data" mariadb-backup --no-defaults --backup --stream=mbstream --socket="$1" --user=root --skip-ssl \
     --target-dir="$WORK/server/tmp" --tmpdir="$WORK/server/tmp" --extra-lsndir="$WORK/info" |
     zstd -q -T0 -o "$DRAFT/physical.mbstream.zst"
 }
@@ -59,7 +83,7 @@ copy_physical() {
 # list_databases SOCKET
 list_databases() {
   DATABASES=$(SOCKET=$1 sql "SELECT JSON_QUOTE(schema_name) FROM information_schema.schemata
-    WHERE schema_name NOT IN ($SYSTEM_DATABASES) ORDER BY 1" --raw)
+    WHERE schema_name NOT IN ($SYSTEM_DATABASES) AND schema_name NOT LIKE $STRAY_FOLDERS ORDER BY 1" --raw)
 }
 
 # A dump that fails, as for one table that it cannot express, must not cost the physical backup too.

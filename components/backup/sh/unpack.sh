@@ -43,13 +43,36 @@ widen_pipe() {
   perl -e 'fcntl(STDOUT, 1031, 16 << 20)' 2>/dev/null || true
 }
 
+# Copies an mbstream without the files in dot folders. A chunk is a header with a path, and then a part that depends on
+# its type: a payload, a new name, an offset, or nothing.
+drop_dot_folders() {
+  # shellcheck disable=SC2016 # Perl's variables
+  perl -e 'sub take { read(STDIN, my $bytes, $_[0]) == $_[0] or die "the physical backup is cut short.\n"; $chunk .= $bytes; $bytes }
+    until (eof STDIN) {
+      $chunk = "";
+      my ($type, $length) = unpack "x9 a V", take(14);
+      my $path = take($length);
+      if ($type eq "P") { take(unpack "Q<", take(20)) } elsif ($type eq "R") { take(unpack "V", take(4)) } elsif ($type eq "S") { take(8) }
+      print $chunk unless $path =~ m{^(\./)?\.[^/]+/};
+    }'
+}
+
+# physical_stream FOLDER: an older backup can hold a dot folder, at which mbstream gives up. Its manifest shows that.
+physical_stream() {
+  if grep -qsF '"#mysql50#.' "$1/manifest.json"; then
+    zstd -dc "$1/physical.mbstream.zst" | drop_dot_folders
+  else
+    zstd -dc "$1/physical.mbstream.zst"
+  fi
+}
+
 # unpack_physical FOLDER: into $WORK/server/data.
 unpack_physical() {
   local data=$WORK/server/data
   stage "unpacking the physical backup"
   install -d -m 700 -o "${OWNER%:*}" -g "${OWNER#*:}" "$data"
   # Not --parallel: a thread that cannot create a file ends without an error status, and the others go on.
-  { widen_pipe && zstd -dc "$1/physical.mbstream.zst"; } | "${ENTER_AS_OWNER[@]}" mbstream -x -C "$data"
+  { widen_pipe && physical_stream "$1"; } | "${ENTER_AS_OWNER[@]}" mbstream -x -C "$data"
   # These lead to the real server's files of tables with a DATA DIRECTORY. The backup's own copies lie beside them.
   find "$data" -name '*.isl' -delete
   quietly "${ENTER_AS_OWNER[@]}" mariadb-backup --no-defaults --prepare --use-memory=256M --target-dir="$data"
