@@ -9,6 +9,7 @@ import type { Target } from "../host/target";
 import type { Context } from "../operation/context";
 import { parsePosition } from "../replica/gtid";
 import { stalenessRefusals } from "./decide";
+import { convertToInnoDb } from "./engines";
 import type { RestorePlan } from "./plan";
 import type { Scratch } from "./scratch";
 
@@ -114,6 +115,7 @@ export async function restoreObject(
   const shared = { TOKEN: scratch.token, TABLE: table ?? "", DESTINATION: destination, TITLE: title };
   const call = (action: string, values = {}) => ({ script, action, values: { ...shared, ...values } });
 
+  await convertToInnoDb(context, scratch, database, tablesOf(database, table));
   say(`${scratch.host.name}: dumping the restored ${titleOf(database, table)}`);
   const exported = await ssh.run(
     scratch.host,

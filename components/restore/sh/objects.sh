@@ -26,6 +26,11 @@ dump_object() {
   fi | views_for_destination | zstd -q -T0
 }
 
+ask_scratch() {
+  attach_scratch
+  temporary_sql "$QUERY"
+}
+
 export_object() {
   attach_scratch
   SOCKET=$WORK/server/socket
