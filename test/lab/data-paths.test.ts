@@ -10,6 +10,7 @@ import {
   expectRecoveryFrom,
   killAtDifferentPositions,
 } from "./checks/recovery";
+import { checkRefusedTransaction } from "./checks/divergence";
 import { expectSameTables } from "./checks/tables";
 
 jest.setTimeout(10 * MINUTES);
@@ -66,6 +67,8 @@ test("the last release's stack is upgraded under writes, with nothing replaced o
   expect(await stack.up("--expect-no-changes")).toMatch(/Resources:\s+\d+ unchanged/);
   expect(await serverProcesses()).toEqual(before.processes);
 
+  expect(output).toMatch(/warning: .*shop\.legacy/);
+  expect((await status(stack)).warnings).toContainEqual(expect.stringContaining("shop.legacy"));
   await asApplication(stack, undefined, "INSERT INTO legacy VALUES (2)");
   const [rows] = await asApplication(stack, undefined, "SELECT n FROM legacy ORDER BY n");
   expect(rows).toEqual([{ n: 1 }, { n: 2 }]);
@@ -78,6 +81,12 @@ test("the last release's backup and the logs since then restore every row", asyn
   const scratch = await restore(stack);
   await expectSameTables([...servers, scratch]);
   await restore(stack, "--discard");
+});
+
+test("a replica that holds a transaction which the cluster refused is found, and repaired with no row lost", async () => {
+  await checkRefusedTransaction(stack);
+  await stack.succeed("backup", "run", "lab");
+  await expectNothingLost();
 });
 
 test("after all nodes lost power at different positions, `recover` loses no row", async () => {

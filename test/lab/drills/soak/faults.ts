@@ -4,7 +4,10 @@ import { PATHS } from "../../../../components/host/paths";
 import { waitFor } from "../../../../components/wait";
 import { sqlOn, type LabStack, type Random, type RowWriter } from "../../../../scripts/harness";
 import { heal, kill, labExec, partition, start, wipe } from "../../../../scripts/lab";
-import { serverPids, setSetting, valuesOf } from "../../checks/cluster";
+import { serverPids, setSetting, status, valuesOf } from "../../checks/cluster";
+import { causeRefusal } from "../../checks/divergence";
+import { waitForState } from "../../checks/replica";
+import { followAdvice } from "./advice";
 
 export interface Scene {
   stack: LabStack;
@@ -88,6 +91,18 @@ async function editAccounts({ stack, number, random }: Scene) {
   }
 }
 
+/** The replica applies a transaction that the other nodes refuse, so `status` has two hosts to report. */
+async function voteOut({ stack, rows, number }: Scene) {
+  const { nodes, replicas } = stack.site;
+  const table = `refused_${number}`;
+  const votedOut = await causeRefusal(stack, table);
+  await rows.more(10);
+  await waitForState(stack, replicas[0], "diverged");
+  expect((await status(stack)).problems).toContainEqual(expect.stringContaining(`${votedOut} was voted out`));
+  process.stderr.write(`As \`status\` advised: ${(await followAdvice(stack)).join("; ")}\n`);
+  for (const host of [...nodes, ...replicas]) expect(await sqlOn(host, `SELECT COUNT(*) FROM shop.${table}`)).toBe("0");
+}
+
 export const FAULTS: Fault[] = [
   { name: "power-cut-writer", role: "writer", weight: 3, cause: powerCut },
   { name: "power-cut-standby", role: "standby", weight: 2, cause: powerCut },
@@ -101,6 +116,7 @@ export const FAULTS: Fault[] = [
   { name: "wipe-writer", role: "writer", weight: 0, cause: rebuild },
   { name: "wipe-standby", role: "standby", weight: 0, cause: rebuild },
   { name: "wipe-replica", role: "replica", weight: 0, cause: rebuildReplica },
+  { name: "vote-out", role: "writer", weight: 0, cause: voteOut },
   { name: "move-endpoint", role: "writer", weight: 8, cause: moveEndpoint },
   { name: "edit-live", weight: 1, cause: (scene) => edit(scene, "max_connections", false) },
   { name: "edit-rolling", weight: 0, cause: (scene) => edit(scene, "back_log", true) },
