@@ -25,6 +25,9 @@ const RELEASE = `UNLOCK TABLES; SET wsrep_on = 1, max_statement_time = 0, wait_t
 const SYNC = "SET wsrep_sync_wait = 1; SELECT 0; SET wsrep_sync_wait = 0";
 const BEGIN = "ROLLBACK; START TRANSACTION READ ONLY, WITH CONSISTENT SNAPSHOT; SAVEPOINT unlocked";
 
+// If the binary log still ends where the snapshot does, the GTID that was read between the two is the snapshot's.
+const LOG_END = "SELECT 'gtids', @@gtid_binlog_pos; SHOW MASTER STATUS";
+
 /** Keeps the snapshot, and gives up the locks on tables that would keep DDL waiting. */
 export const UNLOCK = "ROLLBACK TO SAVEPOINT unlocked";
 
@@ -153,6 +156,7 @@ export class Snapshots {
     for (const server of this.servers.slice(1))
       await this.catchUp(server, () => this.positionOf(first)).catch(noteFailure(server));
 
+    const logEnds = new Map<Server, string[][]>();
     const begin = async (isHeld: () => boolean) => {
       let position = await this.positionOf(first);
       // A transaction that was open when the hold began can still commit.
@@ -160,7 +164,9 @@ export class Snapshots {
         wanted = position;
         await Promise.all(
           this.servers.map((server) =>
-            server.reader.ask(`${waitStatement(server, position, HOLD_SECONDS)}; ${BEGIN}`).catch(noteFailure(server)),
+            server.reader
+              .ask(`${waitStatement(server, position, HOLD_SECONDS)}; ${BEGIN}; ${LOG_END}`)
+              .then((rows) => void logEnds.set(server, rows.slice(-2)), noteFailure(server)),
           ),
         );
         if (isHeld()) position = await this.positionOf(first);
@@ -171,7 +177,9 @@ export class Snapshots {
 
     const reached = await Promise.all(
       this.servers.map((server) =>
-        failures.has(server) ? Promise.resolve(undefined) : this.snapshotPosition(server).catch(noteFailure(server)),
+        failures.has(server)
+          ? Promise.resolve(undefined)
+          : this.snapshotPosition(server, logEnds.get(server)).catch(noteFailure(server)),
       ),
     );
     const [position] = reached;
@@ -204,7 +212,7 @@ export class Snapshots {
   }
 
   /** What the snapshot itself holds, wherever the server has got to since. */
-  private async snapshotPosition({ role, reader, name }: Server): Promise<string> {
+  private async snapshotPosition({ role, reader, name }: Server, logEnd: string[][] = []): Promise<string> {
     if (role === "replica") {
       // A replica changes this table in each transaction, even in one that a filter keeps out of its binary log.
       const [[gtid = ""] = []] = await reader.ask(`SELECT CONCAT_WS('-', domain_id, server_id, seq_no)
@@ -215,6 +223,9 @@ export class Snapshots {
       (await reader.ask("SHOW STATUS LIKE 'binlog\\_snapshot\\_%'")).map(([key = "", value]) => [key, value]),
     );
     const [file = "", offset] = [status.get("Binlog_snapshot_file"), status.get("Binlog_snapshot_position")];
+    const [[, lastGtids = ""] = [], [lastFile, lastOffset] = []] = logEnd;
+    if (lastFile === file && lastOffset === offset) return this.inDomain(lastGtids);
+    // MariaDB 10.11 reads the whole log for this, and gives up at an event that is larger than max_allowed_packet.
     const [[, gtids = "NULL"] = []] = await reader.ask(
       `SELECT 1, BINLOG_GTID_POS(${sqlString(file)}, ${Number(offset)})`,
       120,
