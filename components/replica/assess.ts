@@ -176,6 +176,11 @@ function detourNote(facts: ReplicaFacts): string[] {
   ];
 }
 
+function unknownNote({ forksUnknown }: ReplicaFacts): string[] {
+  const next = `If this lasts, run \`galerakit drift <stack> --fix\`.`;
+  return forksUnknown ? [`it could not ask the endpoint whether it has diverged, so that is unknown. ${next}`] : [];
+}
+
 export function assessReplica(facts: ReplicaFacts): ReplicaStatus {
   const { name, server, skipped } = facts;
   const connections = (server?.connections ?? []).map((live): ConnectionStatus => {
@@ -196,7 +201,7 @@ export function assessReplica(facts: ReplicaFacts): ReplicaStatus {
     healthy: problems.length === 0,
     lagSeconds: lags.length > 0 ? Math.max(...lags) : null,
     position: server ? formatPosition(furthest(server.applied, server.logged)) : null,
-    problems: diverged ? problems : [...problems, ...detourNote(facts)],
+    problems: diverged ? problems : [...problems, ...detourNote(facts), ...(problems.length === 0 ? unknownNote(facts) : [])],
     connections,
     skipped,
     soundUntil: diverged && earliest(facts.forks)?.sound,

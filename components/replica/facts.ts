@@ -73,6 +73,8 @@ export interface ReplicaFacts {
   /** The forks of the cluster's history that its data may lie beyond, and the IDs of those that it is clear of. */
   forks: Fork[];
   clearOf: string[];
+  /** Whether the cluster did not answer when it was asked for new ones just now. */
+  forksUnknown: boolean;
   /** Whether it follows a node at its own address, because the endpoint's node lacks its binary logs. */
   detour: boolean;
   /** On a detour or after a source has refused it: a host that has the binary logs that it needs next. */
@@ -148,6 +150,7 @@ export function parseReplicaFacts(target: Target, stdout: string): ReplicaFacts 
     promoted: fact("promoted"),
     forks: parseForks(facts.get("fork")),
     clearOf: fact("clear")?.split("\n") ?? [],
+    forksUnknown: facts.has("forksUnknown"),
     detour: facts.has("detour"),
     logsAt: fact("logsAt"),
     wasFiltered: facts.has("filtered"),

@@ -27,11 +27,12 @@ text_fact() {
 
 # The watch marks a fork within seconds, but must not be the only one to look.
 observe_cluster() {
-  local id sound cause
+  local forks id sound cause
   load_source && read_link && [[ ${LINK[Slave_IO_Running]} != Connecting ]] || return 0
+  forks=$(unmarked_forks) || fact forksUnknown true
   while read -r id sound cause; do
-    stopped_before "$sound" || fact fork "$id $sound $cause"
-  done < <(unmarked_forks)
+    [[ -z $id ]] || stopped_before "$sound" || fact fork "$id $sound $cause"
+  done <<<"$forks"
 }
 
 observe() {

@@ -46,11 +46,11 @@ is_past() {
   ((FOUND_SEQUENCE > ${2##*-}))
 }
 
-# Prints "ID SOUND CAUSE" for each of the cluster's forks that this replica has no mark for.
+# Prints "ID SOUND CAUSE" for each of the cluster's forks that this replica has no mark for. Fails without an answer.
 unmarked_forks() {
   local known forks id rest
   known=" $(cut -d ' ' -f 1 "$DIVERGED_FILE" "$CLEAR_FILE" 2>/dev/null | tr '\n' ' ' || true)"
-  forks=$(ask_source "$SOURCE_ENDPOINT" "SELECT CONCAT_WS(' ', id, sound, cause) FROM galerakit.forks") || return 0
+  forks=$(ask_source "$SOURCE_ENDPOINT" "SELECT CONCAT_WS(' ', id, sound, cause) FROM galerakit.forks") || return 1
   while read -r id rest; do
     [[ -z $id || $known == *" $id "* ]] || printf '%s %s\n' "$id" "$rest"
   done <<<"$forks"

@@ -128,6 +128,7 @@ test("failed DDL, failovers, kills, partitions and a standby's vote raise no ala
 
 test("a recovery without the node that has the last rows leaves the replica diverged, and its rows aside", async () => {
   await write("CREATE TABLE shop.last_rows (n INT PRIMARY KEY)");
+  await stack.succeed("backup", "run", "lab");
   const last = await writerOf(stack);
   for (const node of nodes.filter((name) => name !== last)) await labExec(node, "systemctl stop galerakit-mariadb");
   await write("INSERT INTO shop.last_rows VALUES (1); INSERT INTO shop.last_rows VALUES (2)");
@@ -199,8 +200,8 @@ test("promote knows of a vote that no watch has passed on yet, and reports the l
   expect(promotion).toMatchObject({ loss: "some", lost: expect.arrayContaining([expect.stringContaining("refused")]) });
 
   // Its history is now the one that counts.
-  await sqlOn(replica, "INSERT INTO shop.kept VALUES (4)");
+  await sqlOn(replica, "INSERT INTO shop.just_now VALUES (2, 0)");
   await sleep(1000);
   await stack.succeed("backup", "run", "lab");
-  expect(await scratchRows(await restore(stack), "shop.kept")).toEqual([1, 2, 3, 4]);
+  expect(await scratchRows(await restore(stack), "shop.just_now")).toEqual([1, 2]);
 });

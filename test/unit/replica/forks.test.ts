@@ -68,3 +68,7 @@ test.each([
     OLDEST=${at(60, oldest)} LATEST=${at(90, latest)}; fit_node_domains ${at(50, applied)} ${at(50, logged)}`;
   expect(execa.sync("bash", { input }).stdout).toBe(at(50, expected));
 });
+
+test("a replica that could not ask the cluster says so", () => {
+  expect(assessReplica(replica({ forksUnknown: true })).problems).toEqual([expect.stringContaining("unknown")]);
+});
