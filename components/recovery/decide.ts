@@ -75,7 +75,8 @@ export function sortReplicas(
   const ahead = running.filter((replica) => isPast(heldPosition(replica), fork));
   return {
     ahead,
-    clear: running.filter((replica) => !ahead.includes(replica)),
+    // A promoted replica has a history of its own, whose backups the fork must not put in doubt.
+    clear: replicas.filter((replica) => replica.promoted || (running.includes(replica) && !ahead.includes(replica))),
     unknown: concerned.filter(({ server }) => !server),
   };
 }

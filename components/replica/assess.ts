@@ -201,7 +201,9 @@ export function assessReplica(facts: ReplicaFacts): ReplicaStatus {
     healthy: problems.length === 0,
     lagSeconds: lags.length > 0 ? Math.max(...lags) : null,
     position: server ? formatPosition(furthest(server.applied, server.logged)) : null,
-    problems: diverged ? problems : [...problems, ...detourNote(facts), ...(problems.length === 0 ? unknownNote(facts) : [])],
+    problems: diverged
+      ? problems
+      : [...problems, ...detourNote(facts), ...(problems.length === 0 ? unknownNote(facts) : [])],
     connections,
     skipped,
     soundUntil: diverged && earliest(facts.forks)?.sound,

@@ -5,8 +5,17 @@ source ./follow.sh
 ROUND_SECONDS=3
 PATIENCE_SECONDS=20
 RETRY_SECONDS=60
-declare -A FIRST_SEEN=()
-RECEIVED='' RETRIED=0 REPORTED=''
+declare -A FIRST_SEEN=() RETRIED=()
+RECEIVED='' REPORTED=''
+
+# is_due ERROR: one that lasts is retried only once a minute.
+is_due() {
+  local key="error $1"
+  : "${FIRST_SEEN[$key]:=$SECONDS}"
+  local first=${FIRST_SEEN[$key]} last=${RETRIED[$key]-0}
+  ((SECONDS - first <= PATIENCE_SECONDS || SECONDS - last >= RETRY_SECONDS)) || return 1
+  RETRIED[$key]=$SECONDS
+}
 
 # Prints "number<TAB>error<TAB>name" for each connection that stopped receiving by itself. STOP SLAVE stops both threads.
 broken_connections() {
@@ -17,35 +26,34 @@ broken_connections() {
     }'
 }
 
-# reconnect FOLLOWS_CLUSTER: an error that lasts is retried only once a minute.
+# reconnect FOLLOWS_CLUSTER
 reconnect() {
-  local number error name broken periodic=false
+  local number error name broken
   [[ ! -e $PAUSED_FILE && ! -e $PROMOTED_FILE ]] || return 0
   broken=$(broken_connections) || return 0
   if [[ -z $broken ]]; then
-    FIRST_SEEN=()
+    FIRST_SEEN=() RETRIED=()
     return 0
   fi
-  if ((SECONDS - RETRIED >= RETRY_SECONDS)); then periodic=true RETRIED=$SECONDS; fi
   while IFS=$'\t' read -r number error name; do
     # follow_cluster decides on those.
     if $1 && [[ $name == "$SOURCE_CONNECTION" && $number == 1236 ]]; then continue; fi
     # A source that is behind may have lost transactions. It will give their numbers to others, and then accept us.
     [[ $error != *"not in the master's binlog"* ]] || continue
-    if ((SECONDS - ${FIRST_SEEN[$error]:=$SECONDS} > PATIENCE_SECONDS)) && ! $periodic; then continue; fi
-    [[ $name =~ ^[a-z0-9_]*$ ]] || continue
+    if [[ ! $name =~ ^[a-z0-9_]*$ ]] || ! is_due "$error"; then continue; fi
     echo "Reconnecting after: $error"
     local_sql "START SLAVE '$name' IO_THREAD" || true
   done <<<"$broken"
 }
 
-# The marks reach the backups' catalogue and the off-site copy now, and not at cron's next run.
+# The marks reach the backups' catalogue and the off-site copy now, and not at cron's next run. The job has a unit of its
+# own, so that it outlives this service.
 report_divergence() {
   [[ $(contents "$DIVERGED_FILE") != "$REPORTED" ]] || return 0
   REPORTED=$(contents "$DIVERGED_FILE")
   [[ -n $REPORTED ]] || return 0
   echo "This replica has diverged from the cluster, and needs a reseed: $REPORTED"
-  [[ ! -x $PROGRAM_DIR/backup ]] || "$PROGRAM_DIR/backup" between </dev/null >/dev/null &
+  [[ ! -x $PROGRAM_DIR/backup ]] || systemd-run --quiet --collect "$PROGRAM_DIR/backup" between || true
 }
 
 watch_cluster() {
@@ -53,7 +61,7 @@ watch_cluster() {
   if read_link; then
     if [[ $(received_position) != "$RECEIVED" ]]; then RECEIVED=$(received_position) RECEIVED_SINCE=$EPOCHSECONDS; fi
     # An operation that holds the lock does this itself.
-    if is_refused || is_on_detour; then
+    if is_on_detour || { is_refused && is_due "${LINK[Last_IO_Error]}"; }; then
       if flock -n 8; then follow_cluster; fi 8>"$LOCK_FILE"
     fi
   fi

@@ -42,7 +42,7 @@ test("a recovery counts what a replica has received, and knows nothing of one th
   ];
   expect(sortReplicas(replicas, { id: "a", sound: "1-1-9", cause: "recovered" })).toMatchObject({
     ahead: [{ name: "delayed" }],
-    clear: [{ name: "even" }, { name: "local" }],
+    clear: [{ name: "even" }, { name: "local" }, { name: "promoted" }],
     unknown: [{ name: "down" }],
   });
 });
