@@ -24,13 +24,13 @@ close_session() {
   SESSION_ID=''
 }
 
-# Reads up to the end mark. An answer that is late stays awaited, because the session's seat may not be had again.
+# read_answer SECONDS: reads up to the end mark. An answer that is late stays awaited, because the session's seat may not be had again.
 read_answer() {
   local line status
   ANSWER='' ASK_ERROR='' AWAITED=true
   while true; do
     status=0
-    IFS= read -r -t "$ANSWER_SECONDS" -u "$SESSION_OUT" line || status=$?
+    IFS= read -r -t "$1" -u "$SESSION_OUT" line || status=$?
     if ((status > 128)); then
       ASK_ERROR=late
       return 1
@@ -52,8 +52,8 @@ read_answer() {
 ask() {
   ASK_ERROR=closed
   [[ -n $SESSION_ID ]] || { [[ -S $SOCKET ]] && open_session; } || return 1
-  ! $AWAITED || read_answer || return 1
+  ! $AWAITED || read_answer 0.2 || return 1
   # The end mark is a SHOW, which a node answers even outside the primary component.
   printf '%s\n' "${1%;};" "SHOW VARIABLES LIKE 'protocol_version';" 1>&"$SESSION_IN" 2>/dev/null || true
-  read_answer && [[ -z $ASK_ERROR ]]
+  read_answer "$ANSWER_SECONDS" && [[ -z $ASK_ERROR ]]
 }

@@ -53,6 +53,7 @@ judge_member() {
     FOUND=stale
   elif [[ ${STATUS[wsrep_local_state]} == 4 ]]; then
     FOUND=ready
+    [[ ${STATUS[read_only]} == OFF || -e $FENCE_FILE ]] || FOUND=reserve
   elif is_locked; then
     FOUND=stale
   else
@@ -62,6 +63,8 @@ judge_member() {
 
 publish() {
   read_clock
+  # Only a member can hold the others up.
+  [[ $1 != out ]] || ANSWERED_AT=''
   if [[ $1 != "$VERDICT" ]]; then
     printf 'This node is now: %s\n' "$1"
     VERDICT=$1 SINCE=$NOW
@@ -74,7 +77,10 @@ publish() {
 take_round() {
   if ! read_status; then
     case $ASK_ERROR in
-      late) publish frozen ;;
+      late)
+        publish frozen
+        consider_leaving_frozen
+        ;;
       # Too many connections. That is no reason to move the endpoint, and tells nothing new.
       'ERROR 1040 '*) publish "${VERDICT:-reserve}" ;;
       *) publish out ;;
@@ -99,5 +105,6 @@ trap '' PIPE
 read_verdict
 while true; do
   take_round
+  finish_leaving
   sleep 1
 done

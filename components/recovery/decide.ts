@@ -44,6 +44,17 @@ export function checkRecoverable(nodes: NodeFacts[], without: string[]): void {
     );
 }
 
+/** A running member may be rebuilt only from a majority of the nodes, so that a slip never makes one node's data the truth. */
+export function checkDiscardable(nodes: NodeFacts[], discarded: NodeFacts[]): void {
+  const members = discarded.filter(isInPrimary);
+  const others = nodes.filter((node) => node.state === "Synced" && !discarded.includes(node));
+  if (members.length > 0 && 2 * others.length <= nodes.length) {
+    throw new OperationError(
+      `${namesOf(members)} is in the running cluster, and the Synced nodes that would be left (${namesOf(others) || "none"}) are no majority. Nothing was changed. If you are sure that their data is right, stop it first with \`sudo systemctl stop galerakit-mariadb\`.`,
+    );
+  }
+}
+
 /** The most advanced node. Throws where the positions cannot be compared. */
 export function chooseMostAdvanced<Node extends Candidate>(candidates: Node[]): Node & Required<Candidate> {
   const withData = candidates.flatMap((node) => (node.position ? [{ ...node, position: node.position }] : []));

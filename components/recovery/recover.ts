@@ -10,7 +10,7 @@ import type { Context } from "../operation/context";
 import { observeReplica, type ReplicaFacts } from "../replica/facts";
 import { fence } from "../replica/fence";
 import { renderTable } from "../table";
-import { checkRecoverable, chooseMostAdvanced, isReadable } from "./decide";
+import { checkDiscardable, checkRecoverable, chooseMostAdvanced, isReadable } from "./decide";
 import { markReplicasAhead } from "./replicas";
 
 export interface Recovery extends Targets {
@@ -26,16 +26,14 @@ async function moveAside(context: Context, { name, target }: NodeFacts): Promise
   context.say(`${name}: its data is kept in ${await control(context, target, "move_data_aside")}`);
 }
 
-/** With the cluster alive, all that is left to do is to let nodes in whose data stood in the way. */
+/** With the cluster alive, all that is left to do is to rebuild nodes whose data stood in the way, or differs. */
 async function discardAndJoin(
   context: Context,
   nodes: NodeFacts[],
   arbitrators: Target[],
   discarded: NodeFacts[],
 ): Promise<void> {
-  const members = discarded.filter(isInPrimary);
-  if (members.length > 0)
-    throw new OperationError(`${namesOf(members)} is in the running cluster, so there is nothing to discard.`);
+  checkDiscardable(nodes, discarded);
   let exclusions = nodes.flatMap((node) => node.exclusions);
   for (const node of discarded) {
     await moveAside(context, node);

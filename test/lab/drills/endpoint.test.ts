@@ -8,6 +8,7 @@ import {
   holdSession,
   MINUTES,
   moveEndpoint,
+  serverPids,
   status,
   takeAllConnections,
   underWrites,
@@ -19,6 +20,8 @@ import {
 jest.setTimeout(10 * MINUTES);
 const site = { ...labSite(), replicas: [] };
 const { nodes, endpoint } = site;
+/** After this long, a node that did no work would be taken out. */
+const STALL_SECONDS = 4;
 
 // File systems of their own, so that they can be filled.
 const mountVolumes = (node) =>
@@ -164,13 +167,25 @@ test("a standby whose appliers are stuck is taken out, and comes back", async ()
       standby,
       "SELECT tid FROM information_schema.processlist WHERE user = 'system user' AND state NOT LIKE '%abort%'",
     );
-    const seize = `import ctypes, time\nfor tid in (${threads.split("\n").join()},):\n  for request in (0x4206, 0x4207): assert ctypes.CDLL(None).ptrace(request, tid, 0, 0) == 0\ntime.sleep(90)`;
+    const seize = `import ctypes, time\nfor tid in (${threads.split("\n").join()},):\n  for request in (0x4206, 0x4207): assert ctypes.CDLL(None).ptrace(request, tid, 0, 0) == 0\ntime.sleep(40)`;
     await labExec(standby, `systemd-run --quiet --collect --unit=stuck python3 -c '${seize}'`);
     try {
       await rows.more(150, 40);
-      await waitForProblem(stack(), new RegExp(`${standby} was taken out, because it held the other nodes' writes up`));
+      expect(await labExec(standby, "journalctl -u galerakit-node-watch")).toMatch(/Leaving the cluster: it held the other/);
     } finally {
-      await labExec(standby, "systemctl stop stuck");
+      await labExec(standby, "systemctl stop stuck || true");
     }
   }).then(expectShortPause);
+});
+
+test("a large transaction that every node has to apply takes no node out", async () => {
+  const { writer } = await roles();
+  const pids = await serverPids(nodes);
+  // Without a key, each node reads the whole table for each row that is deleted.
+  await sqlOn(writer, "CREATE TABLE shop.keyless SELECT seq AS n FROM shop.seq_1_to_9000");
+  await underWrites(stack(), "busy", async (rows) => {
+    await sqlOn(writer, "DELETE FROM shop.keyless ORDER BY n DESC");
+    await rows.more(150, 240);
+  }).then(({ longestPauseSeconds }) => expect(longestPauseSeconds).toBeGreaterThan(STALL_SECONDS));
+  expect(await serverPids(nodes)).toEqual(pids);
 });

@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { NO_UUID } from "../../../components/galera/facts";
-import { checkRecoverable, chooseMostAdvanced } from "../../../components/recovery/decide";
+import { checkDiscardable, checkRecoverable, chooseMostAdvanced } from "../../../components/recovery/decide";
 import { node, OTHER_UUID, UUID } from "../galera/support";
 
 const at = (name, seqno, uuid = UUID) => ({ name, position: { uuid, seqno } });
@@ -46,4 +46,13 @@ test.each(["Unmounted", "Unprepared"])("an %s node is not taken for an empty one
 test("beside a live cluster, a node that was voted out gets the command that brings it back", () => {
   const nodes = [node(1, { state: "Voted out" }), node(2, { state: "Synced" })];
   expect(() => checkRecoverable(nodes, [])).toThrow(/Run `galerakit recover <stack> --discard db1`\.$/);
+});
+
+test("a running member is rebuilt only from a Synced majority", () => {
+  const [first, second, third] = [node(1), node(2), node(3)];
+  const stopped = node(3, { state: "Stopped" });
+  expect(() => checkDiscardable([first, second, third], [first])).not.toThrow();
+  expect(() => checkDiscardable([first, second, stopped], [stopped])).not.toThrow();
+  expect(() => checkDiscardable([first, second, third], [first, second])).toThrow(/\(db3\) are no majority/);
+  expect(() => checkDiscardable([first, second, stopped], [first])).toThrow(/no majority/);
 });
