@@ -189,6 +189,15 @@ is_writer() {
   [[ $ROLE == writer ]]
 }
 
+# Whether another node passes the balancer's check now. It must not need the server, which may be stuck.
+elsewhere() {
+  local peer
+  for peer in $(sed -En 's|^wsrep_cluster_address = "?gcomm://([0-9.,]+).*|\1|p' "$SERVER_CONFIG" | tr , ' '); do
+    if [[ $peer != "$ADDRESS" && $(role_of "$peer") == writer ]]; then return 0; fi
+  done
+  return 1
+}
+
 has_successor() {
   observe && [[ $IS_MINE == 0 ]]
 }
@@ -206,6 +215,6 @@ release() {
 . "$PROGRAM_DIR/writer.env"
 case ${1-} in
   is) is_writer ;;
-  release | elect | answer) "$1" ;;
-  *) die "usage: writer is|release" ;;
+  elsewhere | release | elect | answer) "$1" ;;
+  *) die "usage: writer is|elsewhere|release" ;;
 esac

@@ -4,7 +4,7 @@ import { address as addressField } from "../config/fields";
 import { InputError } from "../errors";
 import type { HostArgs } from "../host/args";
 import { hostStep } from "../host/step.resource";
-import { renderKeepalived } from "./keepalived";
+import { renderKeepalived, routerIdOf } from "./keepalived";
 
 export interface FloatingEndpointArgs {
   /** A free address in the nodes' network. Changing it cuts off the clients of the old one. */
@@ -28,7 +28,7 @@ export class FloatingEndpoint extends pulumi.ComponentResource {
       const values = pulumi.all([args.address, host.address, addresses]).apply(([endpoint, address, all]) => {
         const issue = addressField.array().safeParse([endpoint, ...all]).error?.issues[0];
         if (issue) throw InputError.at(name, issue.message);
-        const routerId = given ?? (Number(endpoint.split(".")[3]) || 255);
+        const routerId = routerIdOf(endpoint, given);
         return {
           ADDRESS: address,
           ENDPOINT: endpoint,

@@ -25,6 +25,8 @@ function priorityOf(address: string, peers: string[]): number {
   return HIGHEST_PRIORITY - rank * Math.floor(RESERVE_PENALTY / (peers.length + 1));
 }
 
+export const routerIdOf = (endpoint: string, given?: number) => given ?? (Number(endpoint.split(".")[3]) || 255);
+
 export function renderKeepalived({ endpoint, routerId, address, peers }: Keepalived): string {
   // With no peer keepalived would fall back to multicast, so a single node advertises to itself.
   const unicastPeers = peers.length > 0 ? peers : [address];

@@ -1,4 +1,4 @@
-# Installed as `writer` on nodes that share a floating address. Its argument is is, healthy, release or drop.
+# Installed as `writer` on nodes that share a floating address. Its argument is is, elsewhere, healthy, release or drop.
 source ../health/verdict.sh
 
 HOLD_FILE=/run/galerakit-endpoint/hold
@@ -13,6 +13,15 @@ is() {
 
 is_not() {
   ! is
+}
+
+# Whether another node holds the address now. The datagram makes the kernel ask for it, which no firewall hinders.
+elsewhere() {
+  is_not || return 1
+  ip neighbour flush to "$ENDPOINT"
+  echo >"/dev/udp/$ENDPOINT/9"
+  sleep 0.2
+  [[ $(ip neighbour show to "$ENDPOINT") == *REACHABLE* ]]
 }
 
 # For when the watch does not run. A server with no connection to spare is alive, and a move would only spread that.

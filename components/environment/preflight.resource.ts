@@ -20,6 +20,7 @@ export function addPreflight(blueprint: Blueprint, options: PartOptions): pulumi
     packageSource: cluster.packages.source,
     endpoint: endpoint.kind === "floating" ? endpoint.address : undefined,
     previousEndpoint: cluster.previousEndpoint,
+    routerId: cluster.virtualRouterId,
     config: renderNodeConfig(
       { ...cluster, nodes: [sample], tls: tls.enabled, requireTls: false, sizes: plan.server },
       sample,

@@ -5,7 +5,7 @@ export const STOPPED_ADVICE =
   "Starting the wrong node would lose rows, so `pulumi up` never does it. Run `galerakit recover <stack>`.";
 
 export const GROW_ADVICE =
-  "Free some space, or raise the plan with `galerakit observe <stack> --write` and run `pulumi up`.";
+  "Do not delete the server's files by hand. Raise the plan with `galerakit observe <stack> --write` and run `pulumi up`.";
 
 /** Why waiting or starting will not bring this node back, and what will. */
 export function outOfServiceAdvice({ name, state, full }: NodeFacts): string | undefined {

@@ -99,11 +99,14 @@ async function converge(input: ConvergeInput, context: StepContext, first: NodeF
       case "readmit":
         await readmit(context, decision.node, nodes, input.arbitrators);
         break;
-      case "join":
-        await inheritFence(context, decision.nodes, nodes);
+      case "join": {
+        const fenced = await inheritFence(context, decision.nodes, nodes);
         context.say(`${namesOf(decision.nodes)}: joining`);
-        await Promise.all(decision.nodes.map((node) => startWithNextConfig(context, node)));
+        await Promise.all(
+          decision.nodes.map((node) => startWithNextConfig(context, { ...node, fenced: fenced || node.fenced })),
+        );
         break;
+      }
       case "configure":
         await startArbitrators(context, input.arbitrators, decision.node.target);
         await configureNode(context, decision.node, input.version);

@@ -34,6 +34,8 @@ serve() {
     options+=(--wsrep-new-cluster)
   else
     # It would hold the other nodes up again. systemd keeps trying, so the node rejoins once there is room.
+    # What a failed state transfer has left does not count.
+    rm -rf "$DATA_DIR/.sst"
     full=$(full_volumes "$ROOM_TO_JOIN_BYTES")
     [[ -z $full ]] || die "the ${full//$'\n'/ and } volume is full, so this node does not join."
   fi

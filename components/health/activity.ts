@@ -49,7 +49,8 @@ export async function observeActivity(ssh: Ssh, node: Target): Promise<Activity>
 /** A shorter wait is ordinary contention. */
 export const BLOCKED_SECONDS = 3;
 
-const SCHEMA_CHANGE = /^(alter|create( unique| fulltext| spatial)? index|drop|optimize|rename|truncate|repair)\b/i;
+const SCHEMA_CHANGE =
+  /^(alter|create( unique| fulltext| spatial)? index|drop(?! temporary)|optimize|rename|truncate|repair)\b/i;
 /** The locks that keep writes out: of FLUSH TABLES WITH READ LOCK, BACKUP STAGE and LOCK TABLES. */
 const BARRIER = /FTWRL|BACKUP_(WAIT|FLUSH|BLOCK)|READ_ONLY|NO_WRITE|NO_READ_WRITE|_EXCLUSIVE/;
 
@@ -100,8 +101,7 @@ export function findBlocks(node: string, activity: Activity): string[] {
   const waiting = lasting.filter(waitsForLock);
   // Every node runs it, so it is told once, where the client is. One that waits for its turn blocks nothing yet.
   const changes = lasting.filter(
-    (one) =>
-      SCHEMA_CHANGE.test(one.statement) && !isServerThread(one) && !/TOI|temporary/i.test(one.state + one.statement),
+    (one) => SCHEMA_CHANGE.test(one.statement) && !isServerThread(one) && !one.state.includes("TOI"),
   );
   const behindChange = changes.some(({ id }) => id === lockHolder(activity)?.session.id);
   return [

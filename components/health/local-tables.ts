@@ -37,7 +37,7 @@ export function localTablesAdvice(tables: LocalTable[]): string {
   const names = [...new Set(tables.map((table) => `${tableName(table)} (${table.engine})`))].sort();
   const more = names.length > MOST_NAMED ? ` and ${names.length - MOST_NAMED} more` : "";
   return (
-    `Galera does not replicate the rows of ${names.slice(0, MOST_NAMED).join(", ")}${more}, so a failover loses them. ` +
+    `Galera does not replicate the rows of ${names.slice(0, MOST_NAMED).join(", ")}${more}, so writes to them are refused, or else a failover loses them. ` +
     "ALTER TABLE ... ENGINE=InnoDB would make the nodes differ. Stop the writes to each table, copy it on the node that has its rows, " +
     `and drop the old one afterwards: ${tables.slice(0, 1).map(conversion).join("")}`
   );

@@ -12,10 +12,11 @@ store_login() {
   put_file "$PROBE_FILE" 600 "[client]"$'\n'"user=$PROBE_USER"$'\n'"password=$PASSWORD"
 }
 
-# Values: ADDRESS (empty for the floating address, or else OWN_ADDRESS), VERIFY, STATEMENTS, LIMIT_SECONDS.
+# Values: ADDRESS (empty for the floating address, or else OWN_ADDRESS), PROBE_USER, VERIFY, STATEMENTS, LIMIT_SECONDS.
 probe() {
   local said status=0 security=(--skip-ssl)
-  if [[ ! -e $PROBE_FILE ]]; then
+  # A fenced cluster gets no new account.
+  if [[ ! -e $PROBE_FILE || -e $FENCE_FILE && -z $(sql "SELECT 1 FROM mysql.global_priv WHERE user = '$PROBE_USER'") ]]; then
     fact outcome untried
     return 0
   fi

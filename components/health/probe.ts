@@ -54,7 +54,7 @@ export function parseProbe(stdout: string): Probe {
 }
 
 async function probe(ssh: Ssh, node: Target, values: Values): Promise<Probe> {
-  const all = { OWN_ADDRESS: node.address, LIMIT_SECONDS, ...values };
+  const all = { OWN_ADDRESS: node.address, PROBE_USER, LIMIT_SECONDS, ...values };
   return parseProbe(await ssh.run(node, { script, action: "probe", values: all, timeoutSeconds: 60 }));
 }
 

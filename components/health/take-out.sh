@@ -1,30 +1,28 @@
-# Takes a node out of the cluster when it is full, or holds the other nodes' writes up. It leaves in good order, which
-# shrinks the quorum with it, and is killed only if the others are a majority without it. It rejoins as soon as it can.
+# Takes a node out of the cluster when it is full, or holds the other nodes' writes up. It rejoins as soon as it can.
+#
+# Three rules keep the quorum. A node goes only while another is the writer, so one that serves always stays. A node
+# that answers leaves in good order, which shrinks the quorum with it. One that does not is killed, and only if the
+# others are a majority without it.
 source ./session.sh
 source ./verdict.sh
 
 SERVER_UNIT=galerakit-mariadb.service
 STALL_SECONDS=4
-LEAVE_SECONDS=2
+# The time that keepalived needs to act on a verdict. After it, this node cannot become the writer as it leaves.
+WITHDRAW_SECONDS=3
+# Longer than the others take to drop a member that has crashed. Until then, its vote counts against them.
+SETTLE_SECONDS=7
 SHUTDOWN_SECONDS=20
-STALL_SINCE=0 STALL_POSITION='' STALL_READS=0 STALL_TICKS=0 FULL_SINCE='' ANSWERED_AT='' ANSWERED_TICKS=0 TURN=0
+STALLED=0 STALL_SINCE=0 STALL_POSITION='' STALL_READS=0 STALL_TICKS=0 ANSWERED_AT='' ANSWERED_TICKS=0 SHORT_SINCE=''
 
-# Nodes in the same trouble go one after the other, so that the last one finds itself alone, and stays.
-find_turn() {
-  # shellcheck disable=SC2153 # the watch's own
-  local before=${STATUS[wsrep_cluster_address]},
-  before=${before%%[/,]"${STATUS[wsrep_node_address]}",*}
-  [[ $before == gcomm:/ ]] || before+=,
-  before=${before//[^,]/}
-  TURN=$((3 * ${#before} / 2))
+has_other_writer() {
+  timeout 4 "$PROGRAM_DIR/writer" elsewhere 2>/dev/null
 }
 
-# Sets PEERS to the number of members that the server talks to now, and DATA_PEERS to those of them that hold data. Its
-# status will not do: a node that is stuck does not learn that another has left.
+# Sets PEERS to the number of members that the server talks to now. A node that is stuck does not learn that one has left.
 count_peers() {
   PEERS=$(ss -4Htnp state established '( sport = :4567 or dport = :4567 )' |
     awk '/users:/ { sub(/:.*/, "", $4); seen[$4] } END { for (peer in seen) count++; print count + 0 }')
-  DATA_PEERS=$((PEERS - (${STATUS[wsrep_cluster_size]:-0} - ${DATA_NODES:-0})))
 }
 
 # Sets TICKS to the processor time that the server has used, in hundredths of a second.
@@ -42,6 +40,9 @@ is_busy() {
 
 # Sets STALLED to the seconds for which this node has asked the others to wait, while it committed nothing.
 measure_stall() {
+  read_ticks
+  ANSWERED_AT=$NOW ANSWERED_TICKS=$TICKS
+  # shellcheck disable=SC2153 # STATUS is the watch's
   if [[ ${STATUS[wsrep_flow_control_requested]-} != true || ${STATUS[wsrep_last_committed]} != "$STALL_POSITION" ]]; then
     STALL_SINCE=$NOW STALL_POSITION=${STATUS[wsrep_last_committed]} STALL_READS=${STATUS[Innodb_data_reads]} STALL_TICKS=$TICKS
   fi
@@ -51,70 +52,67 @@ measure_stall() {
 # A schema change or a large transaction holds the others up too, but it is work that every node has to do.
 is_at_work() {
   local waiting changing reads=${STATUS[Innodb_data_reads]}
-  ask "SELECT IFNULL(SUM(state LIKE 'Waiting for%lock'), 0), IFNULL(SUM(info RLIKE '(?i)alter|create|drop|optimize|rename|truncate'), 0)
-    FROM information_schema.processlist WHERE user = 'system user'" || return 0
+  ask "SELECT IFNULL(SUM(user = 'system user' AND state LIKE 'Waiting for%lock'), 0),
+      IFNULL(SUM(info RLIKE '(?i)(^|[*]/)[[:space:]]*(alter|create|drop|optimize|rename|repair|truncate)[[:space:]]'), 0)
+    FROM information_schema.processlist WHERE id <> CONNECTION_ID()" || return 0
   read -r waiting changing <<<"$ANSWER"
-  ((waiting == 0)) && { ((changing > 0 || reads - STALL_READS > STALLED)) || is_busy "$STALL_SINCE" "$STALL_TICKS"; }
+  ((changing > 0)) || { ((waiting == 0)) && { ((reads - STALL_READS > STALLED)) || is_busy "$STALL_SINCE" "$STALL_TICKS"; }; }
 }
 
-# take_out REASON DATA_PEERS: only if at least that many other nodes stay.
-take_out() {
-  [[ ! -e $WATCH_DIR/leaving ]] || return 0
-  count_peers
-  ((DATA_PEERS >= $2)) || return 0
+note_leaving() {
   printf 'Leaving the cluster: %s\n' "$1"
   printf '%s\n' "$1" >"$WATCH_DIR/taken-out"
-  printf '%s\n' "$NOW" >"$WATCH_DIR/leaving"
-  systemctl try-restart --no-block "$SERVER_UNIT"
-  STALL_POSITION='' FULL_SINCE='' ANSWERED_AT=''
+  STALL_POSITION='' ANSWERED_AT='' SHORT_SINCE=''
 }
 
-# For a node in the primary component. Reads FULL, DATA_NODES and STATUS.
+is_membership_settled() {
+  local size=${STATUS[wsrep_cluster_size]}
+  count_peers
+  if ((PEERS >= size - 1)); then SHORT_SINCE=''; else ((NOW - ${SHORT_SINCE:=$NOW} >= SETTLE_SECONDS)); fi
+}
+
+# For a node in the primary component. Reads FULL, VERDICT and SINCE.
 consider_leaving() {
-  find_turn
-  read_ticks
-  measure_stall
-  ANSWERED_AT=$NOW ANSWERED_TICKS=$TICKS
-  if [[ -n $FULL ]]; then
-    ((NOW - ${FULL_SINCE:=$NOW} > TURN)) || return 0
-    # A single other node may still be receiving its data from this one. If it writes, it has them.
-    if ((STALLED > 0)); then
-      take_out "its ${FULL//$'\n'/ and } volume is full" 1
-    elif [[ ${STATUS[wsrep_local_state]} == 4 ]]; then
-      take_out "its ${FULL//$'\n'/ and } volume is full" 2
+  local reason
+  if [[ $VERDICT == full ]]; then
+    reason="its ${FULL//$'\n'/ and } volume is full"
+  elif [[ $VERDICT == stale ]] && ((STALLED >= STALL_SECONDS)); then
+    reason="it held the other nodes' writes up for $STALLED s"
+    if is_at_work; then
+      STALL_POSITION=''
+      return 0
     fi
   else
-    FULL_SINCE=''
-    ((STALLED >= STALL_SECONDS + TURN)) || return 0
-    if is_at_work; then STALL_POSITION=''; else take_out "it held the other nodes' writes up for $STALLED s" 1; fi
+    SHORT_SINCE=''
+    return 0
   fi
+  is_membership_settled && ((NOW - SINCE >= WITHDRAW_SECONDS)) && has_other_writer || return 0
+  note_leaving "$reason"
+  printf '%s\n' "$NOW" >"$WATCH_DIR/leaving"
+  systemctl try-restart --no-block "$SERVER_UNIT"
 }
 
 # For a server that does not answer. The others drop one that is silent to them too, but wait for ever for one that is
-# not.
-consider_leaving_frozen() {
-  [[ -n $ANSWERED_AT ]] && ((NOW - ANSWERED_AT >= STALL_SECONDS + TURN)) || return 0
+# not. Nodes that froze together take turns, so that the second sees the first one gone.
+consider_killing() {
+  local turn=${STATUS[wsrep_local_index]-0} size=${STATUS[wsrep_cluster_size]-0}
+  [[ -n $ANSWERED_AT && ${STATUS[wsrep_local_state]} == 4 ]] && ((NOW - SINCE >= turn)) || return 0
   read_ticks
-  ! is_busy "$ANSWERED_AT" "$ANSWERED_TICKS" || return 0
-  take_out "it held the other nodes' writes up, and did not answer" 1
+  ! is_busy "$ANSWERED_AT" "$ANSWERED_TICKS" && has_other_writer || return 0
+  count_peers
+  ((2 * PEERS > size)) || return 0
+  systemctl kill --kill-who=main --signal=KILL "$SERVER_UNIT" || return 0
+  note_leaving "it held the other nodes' writes up, and did not answer"
 }
 
-# A server with a commit stuck in it may never finish its shutdown, or not even begin it. It recovers as after a crash.
+# A server with a commit stuck in it may never finish its shutdown. Once it has stopped listening to the other nodes,
+# killing it costs them nothing, and it recovers as after a crash.
 finish_leaving() {
-  local seconds
-  [[ -e $WATCH_DIR/leaving ]] || return 0
-  seconds=$((NOW - $(<"$WATCH_DIR/leaving")))
-  ((seconds >= LEAVE_SECONDS)) || return 0
+  [[ -e $WATCH_DIR/leaving ]] && ((NOW - $(<"$WATCH_DIR/leaving") >= 2)) || return 0
   if [[ $(systemctl show --property=SubState --value "$SERVER_UNIT") != stop* ]]; then
     rm "$WATCH_DIR/leaving"
-    return 0
+  elif ((NOW - $(<"$WATCH_DIR/leaving") >= SHUTDOWN_SECONDS)) && [[ -z $(ss -Hltn sport = :4567) ]]; then
+    echo 'The server has left the cluster, but does not end. Killing it.'
+    systemctl kill --kill-who=main --signal=KILL "$SERVER_UNIT" || true
   fi
-  if [[ -n $(ss -Hltn sport = :4567) ]]; then
-    count_peers
-    ((2 * PEERS > ${STATUS[wsrep_cluster_size]:-999})) || return 0
-  elif ((seconds < SHUTDOWN_SECONDS)); then
-    return 0
-  fi
-  echo 'The server does not end. Killing it.'
-  systemctl kill --signal=KILL "$SERVER_UNIT" || true
 }

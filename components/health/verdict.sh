@@ -10,8 +10,7 @@ MISSED_FILE=$STATE_DIR/deferred/missed
 FULL_BYTES=$((32 * 1024 * 1024))
 ROOM_TO_JOIN_BYTES=$((2 * FULL_BYTES))
 STATUS_QUERY="SHOW GLOBAL STATUS WHERE Variable_name LIKE 'wsrep\_%' OR Variable_name IN ('Threads_connected', 'Innodb_data_reads');
-  SHOW GLOBAL VARIABLES WHERE Variable_name IN ('version', 'gtid_binlog_pos', 'max_connections', 'wsrep_mode', 'wsrep_reject_queries',
-    'read_only', 'wsrep_cluster_address', 'wsrep_node_address')"
+  SHOW GLOBAL VARIABLES WHERE Variable_name IN ('version', 'gtid_binlog_pos', 'max_connections', 'wsrep_mode', 'wsrep_reject_queries', 'read_only')"
 
 # Sets NOW from a clock that never jumps.
 read_clock() {
@@ -20,8 +19,8 @@ read_clock() {
 
 # Sets VERDICT, and VERDICT_SECONDS to how long it has held. VERDICT is empty if the watch does not run, and else:
 #   ready    Synced and able to write
-#   reserve  may serve if no node is ready: it feeds a state transfer, was desynced or made read-only, or has long been full
-#   stale    locked, or far behind: it may keep the endpoint, but not take it
+#   reserve  may serve if no node is ready: it feeds a state transfer, was desynced or made read-only, or is full while no other is the writer
+#   stale    locked, stuck or far behind: it may keep the endpoint, but not take it
 #   full     a volume has no room
 #   frozen   the server runs, but does not answer
 #   out      stopped, starting, or outside the primary component

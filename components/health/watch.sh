@@ -11,8 +11,8 @@ source ./refusals.sh
 VERDICT_LIFE_SECONDS=15
 # Flow control keeps a Synced node's queue far below this many transactions.
 STALE_QUEUE=1000
-# A full node gives the endpoint up for the first seconds of each period. In between it is the last choice, so that
-# reads go on when all nodes are full.
+# A full node gives the endpoint up for the first seconds of each period. If no other takes it, it is the last
+# choice in between, so that reads go on when all nodes are full.
 FULL_PERIOD_SECONDS=120 FULL_YIELD_SECONDS=10
 declare -A STATUS=()
 VERDICT='' SINCE=0 FULL_START=''
@@ -44,12 +44,12 @@ is_locked() {
 # Sets FOUND for a node in the primary component.
 judge_member() {
   if [[ -n $FULL ]]; then : "${FULL_START:=$NOW}"; else FULL_START=''; fi
-  if [[ ${STATUS[wsrep_local_state]} != [24] || ${STATUS[wsrep_reject_queries]} != NONE ]]; then
+  if [[ ${STATUS[wsrep_local_state]} != [24] || ${STATUS[wsrep_reject_queries]} != NONE || -e $WATCH_DIR/leaving ]]; then
     FOUND=out
   elif [[ -n $FULL ]]; then
     FOUND=reserve
-    ((DATA_NODES < 2 || (NOW - FULL_START) % FULL_PERIOD_SECONDS >= FULL_YIELD_SECONDS)) || FOUND=full
-  elif ((STATUS[wsrep_local_recv_queue] > STALE_QUEUE)); then
+    if ((DATA_NODES > 1 && (NOW - FULL_START) % FULL_PERIOD_SECONDS < FULL_YIELD_SECONDS)) || has_other_writer; then FOUND=full; fi
+  elif ((STALLED > 0 || STATUS[wsrep_local_recv_queue] > STALE_QUEUE)); then
     FOUND=stale
   elif [[ ${STATUS[wsrep_local_state]} == 4 ]]; then
     FOUND=ready
@@ -79,15 +79,16 @@ take_round() {
     case $ASK_ERROR in
       late)
         publish frozen
-        consider_leaving_frozen
+        consider_killing
         ;;
-      # Too many connections. That is no reason to move the endpoint, and tells nothing new.
-      'ERROR 1040 '*) publish "${VERDICT:-reserve}" ;;
+      # Too many connections, or too much load. A move of the endpoint would only take that along.
+      'ERROR 1040 '* | 'ERROR 1205 '* | 'ERROR 1317 '* | 'ERROR 1969 '*) publish "${VERDICT:-reserve}" ;;
       *) publish out ;;
     esac
   elif is_in_primary; then
     read_clock
     FULL=$(full_volumes "$FULL_BYTES")
+    measure_stall
     judge_member
     publish "$FOUND"
     note_refusals

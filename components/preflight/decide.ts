@@ -1,6 +1,7 @@
 // Finds every reason not to start on a change, from the facts of all hosts.
 import ipaddr from "ipaddr.js";
 import type { Role } from "../config/hosts";
+import { routerIdOf } from "../endpoint/keepalived";
 import { findSplit } from "../galera/advice";
 import { isInPrimary, leavingMembers, namesOf, type NodeFacts } from "../galera/facts";
 import { unrollableChanges } from "../galera/fixed";
@@ -12,6 +13,7 @@ export interface Wanted {
   /** Absent behind a load balancer. */
   endpoint?: string;
   previousEndpoint?: string;
+  routerId?: number;
   /** Any node's option file. */
   config: string;
 }
@@ -80,6 +82,19 @@ export function hostProblems(hosts: InspectedHost[], wanted: Wanted): string[] {
     ];
     return problems.flatMap((problem) => (problem ? [`${target.name}: ${problem}`] : []));
   });
+}
+
+/** A node that missed a change of the endpoint would come back as a second writer. */
+export function endpointChangeProblems(
+  hosts: InspectedHost[],
+  { endpoint, routerId }: Wanted,
+  away: Target[],
+): string[] {
+  const wanted = endpoint ? `${endpoint} ${routerIdOf(endpoint, routerId)}` : "";
+  const current = ({ fact }: InspectedHost) =>
+    `${fact("steps")} `.includes("/steps/endpoint ") ? `${fact("endpoint").split(" ")[0]} ${fact("routerId")}` : "";
+  const changes = away.length > 0 && hosts.some((host) => host.role === "galera" && current(host) !== wanted);
+  return changes ? [`The endpoint cannot change while ${namesOf(away)} is down. Bring it back first.`] : [];
 }
 
 /** What the change would do to the members of the running cluster. `arbitrators` counts those that vote now and stay. */

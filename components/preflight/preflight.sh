@@ -27,6 +27,7 @@ inspect() {
   fact systemHasQuadlet "$OS_HAS_QUADLET"
   fact addresses "$(ip -o -4 address show | awk '{ printf "%s ", $4 }')"
   fact endpoint "$(contents "$CONFIG_DIR/endpoint")"
+  fact routerId "$(contents "$CONFIG_DIR/keepalived.conf" | sed -n 's/^ *virtual_router_id //p')"
   fact steps "$(echo "$STATE_DIR"/steps/*)"
   case $ROLE in
     galera)

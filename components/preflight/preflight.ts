@@ -3,7 +3,7 @@
 import type { Role } from "../config/hosts";
 import { messageOf, OperationError } from "../errors";
 import { FIREWALL_SCRIPT } from "../firewall/policy";
-import { observeCluster, targetsOf } from "../galera/facts";
+import { isServing, observeCluster, targetsOf } from "../galera/facts";
 import { retireLeavers } from "../galera/retire";
 import { UnreachableError } from "../host/connection";
 import { parseFacts } from "../host/script";
@@ -12,7 +12,7 @@ import type { Target } from "../host/target";
 import type { StepContext } from "../operation/context";
 import { waitFor } from "../wait";
 import { goOnWithout, welcomeBack, type NodeWithRules } from "./away";
-import { hostProblems, membershipProblems, type InspectedHost, type Wanted } from "./decide";
+import { endpointChangeProblems, hostProblems, membershipProblems, type InspectedHost, type Wanted } from "./decide";
 
 interface Host {
   target: Target;
@@ -76,6 +76,7 @@ export async function run(input: PreflightInput, context: StepContext): Promise<
   const nodes = await observeCluster(context.ssh, targetsOf(hosts.filter(({ role }) => role === "galera")));
   const [away, present] = [nodesWithRules(input, true), nodesWithRules(input, false)];
   refuseAny(membershipProblems(nodes, hosts.filter(({ fact }) => fact("voting")).length, input, targetsOf(away)));
+  if (nodes.some(isServing)) refuseAny(endpointChangeProblems(hosts, input, targetsOf(away)));
   await goOnWithout(context, away, nodes);
   await welcomeBack(context, present, nodes);
   if (away.length === 0) await retireLeavers(context, nodes);

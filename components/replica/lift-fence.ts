@@ -1,4 +1,5 @@
 // Lets the cluster take writes again after a promotion, once it is certain that no replica does.
+import { applyAccounts } from "../accounts/apply";
 import { OperationError } from "../errors";
 import { isServing, namesOf, observeCluster } from "../galera/facts";
 import { withClusterLock } from "../galera/lock";
@@ -38,6 +39,9 @@ export async function liftFence(context: Context, request: UnfenceRequest): Prom
     }
     const fenced = nodes.filter((node) => node.fenced || isServing(node));
     await unfence(ssh, fenced, request.runsEvents);
+    // A `pulumi up` during the fence could only store them.
+    const live = nodes.find(isServing);
+    if (live) await applyAccounts(context, live.target);
     return namesOf(fenced);
   };
   return withClusterLock(context, request.nodes, "lifting the fence", work, { wait: false });

@@ -83,6 +83,18 @@ function withoutPrimary(nodes: NodeFacts[]): SomeFindings {
   const seen = nodes.filter((node) => !isUnseen(node));
   if (seen.length === 0) return {};
   const states = seen.map(({ name, state }) => `${name} is ${state}`).join(", ");
+  if (nodes.length === 1 && seen[0]?.state === "Starting")
+    return {
+      problems: [
+        `${namesOf(seen)} is Starting, and starts the cluster by itself. If this lasts, run \`galerakit doctor <stack>\`.`,
+      ],
+    };
+  if (seen.every(({ state }) => state === "Non-primary")) {
+    const way = "It forms again by itself if only the network has failed, so mend that first. Otherwise run";
+    return {
+      problems: [`No node that could be asked has a majority (${states}). ${way} \`galerakit recover <stack>\`.`],
+    };
+  }
   const text =
     seen.length < nodes.length
       ? `No node that could be asked is in a primary component (${states}). If the others are down too, run`

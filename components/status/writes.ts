@@ -65,7 +65,7 @@ export function assessWrites(
     : "Look for the cause with `galerakit drift <stack>` and `galerakit doctor <stack>`.";
   return collect({
     problems: [failure && `Clients cannot write through the endpoint: ${failure}. ${next}`, ...causes],
-    warnings: [
+    unknown: [
       probe?.outcome === "untried" &&
         "No write was tried, because the nodes have no login for that yet. Run `pulumi up`.",
     ],

@@ -71,16 +71,17 @@ async function checkUpgrade(upgrade: Upgrade, offers: HostOffer[], newSeries: bo
 /** One at a time: first a node that an interrupted upgrade left stopped, and the writer last. */
 async function upgradeNodes(upgrade: Upgrade, due: HostOffer[]): Promise<void> {
   let left = due;
-  while (left.length > 0) {
+  for (;;) {
     const nodes = rollingOrder(await healthyNodes(upgrade, left));
     const waiting = nodes.filter(({ name }) => left.some((offer) => offer.name === name));
     const node = waiting.find((candidate) => !isServing(candidate)) ?? waiting[0];
+    // Also those that an earlier run has upgraded, so that running it again does not get past one that failed.
+    for (const done of nodes.filter((one) => !waiting.includes(one))) await checkServesClients(upgrade, done);
     if (!node) return;
     upgrade.say(`${node.name}: upgrading`);
     await act(upgrade, node.target, "upgrade_node");
     await joinNode(upgrade, node.target);
     await act(upgrade, node.target, "upgrade_tables");
-    await checkServesClients(upgrade, node);
     left = left.filter(({ name }) => name !== node.name);
   }
 }

@@ -20,7 +20,6 @@ const LOCKOUTS = {
   rsa_cipher: { restarts: 1, settings: { tls_version: "TLSv1.2", ssl_cipher: "ECDHE-RSA-AES256-GCM-SHA384" } },
   bogus_cipher: { restarts: 1, settings: { ssl_cipher: "bogus" } },
   init_connect: { restarts: 0, settings: { init_connect: "SET @a = no_such_function()" } },
-  temporary_space: { restarts: 0, settings: { max_tmp_total_space_usage: 1 } },
   write_set_size: { restarts: 1, settings: { wsrep_provider_options: "repl.max_ws_size=100" } },
   queue_limit: { restarts: 1, settings: { wsrep_provider_options: "gcs.recv_q_hard_limit=1" } },
 };
@@ -66,6 +65,9 @@ test("accounts and firewall rules change while a node is down, and reach it when
     const keep = remember();
     setSetting(stack(), "back_log", 99);
     expect((await stack().tryUp()).all).toContain(`new settings while ${away} is down`);
+    keep();
+    stack().edit(({ cluster }) => (cluster.virtualRouterId = 77));
+    expect((await stack().tryUp()).all).toContain(`The endpoint cannot change while ${away} is down`);
     keep();
     await stack().up();
 

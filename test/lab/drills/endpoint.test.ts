@@ -167,11 +167,14 @@ test("a standby whose appliers are stuck is taken out, and comes back", async ()
       standby,
       "SELECT tid FROM information_schema.processlist WHERE user = 'system user' AND state NOT LIKE '%abort%'",
     );
-    const seize = `import ctypes, time\nfor tid in (${threads.split("\n").join()},):\n  for request in (0x4206, 0x4207): assert ctypes.CDLL(None).ptrace(request, tid, 0, 0) == 0\ntime.sleep(40)`;
+    const seize = `import ctypes, time\nfor tid in (${threads.split("\n").join()},):\n  for request in (0x4206, 0x4207): assert ctypes.CDLL(None).ptrace(request, tid, 0, 0) == 0\ntime.sleep(90)`;
     await labExec(standby, `systemd-run --quiet --collect --unit=stuck python3 -c '${seize}'`);
     try {
-      await rows.more(150, 40);
-      expect(await labExec(standby, "journalctl -u galerakit-node-watch")).toMatch(/Leaving the cluster: it held the other/);
+      // Enough to outlast every queue, and every time limit of the other nodes.
+      await rows.more(400, 80);
+      expect(await labExec(standby, "journalctl -u galerakit-node-watch")).toMatch(
+        /Leaving the cluster: it held the other/,
+      );
     } finally {
       await labExec(standby, "systemctl stop stuck || true");
     }
