@@ -2,6 +2,7 @@
 import { messageOf } from "../errors";
 import type { Ssh } from "../host/ssh";
 import type { Target } from "../host/target";
+import { UNREADABLE } from "./forks";
 import { parseArchivedLog, parseForkList, parseManifest, parseVerdict } from "./manifest";
 import type { ArchivedLog, ForkList, Manifest, Verdict } from "./manifest";
 
@@ -57,8 +58,7 @@ export function parseCatalogues(host: string, stdout: string): Catalogue[] {
         catalogue.logs.push(log);
       }
     } catch (error) {
-      // Nothing says then where its history forked, so none of it counts as sound.
-      if (path === "forks") catalogue.forks = [{ id: "unreadable", sound: "", cause: "unreadable" }];
+      if (path === "forks") catalogue.forks = [UNREADABLE];
       if (logName) catalogue.unreadableLogs.push(logName);
       catalogue.problems.push(`${name}: ${path}.json is left out: ${messageOf(error)}`);
     }

@@ -2,11 +2,12 @@
 import { z } from "zod";
 import { formatDuration, MINUTE } from "../config/units";
 import { messageOf } from "../errors";
+import { PATHS } from "../host/paths";
 import { parseFacts } from "../host/script";
 import type { Ssh } from "../host/ssh";
 import type { Target } from "../host/target";
 import { earliest } from "../replica/forks";
-import { forkOfBackup } from "./forks";
+import { forkOfBackup, UNREADABLE } from "./forks";
 import { backupBytes, parseForkList, parseManifest, type ForkList, type Manifest } from "./manifest";
 
 const JOBS = ["backup", "archive", "offsite", "drill"] as const;
@@ -47,6 +48,14 @@ export interface BackupHealth {
   problems: string[];
 }
 
+function forksIn(text: string): ForkList["forks"] {
+  try {
+    return parseForkList(text).forks;
+  } catch {
+    return [UNREADABLE];
+  }
+}
+
 export function parseBackupFacts(name: string, stdout: string): BackupFacts {
   const facts = parseFacts(stdout);
   const one = (key: string) => facts.get(key)?.[0];
@@ -67,7 +76,7 @@ export function parseBackupFacts(name: string, stdout: string): BackupFacts {
     since: one("since"),
     jobs,
     latest: latest === undefined ? undefined : parseManifest(latest),
-    forks: forks === undefined ? undefined : parseForkList(forks).forks,
+    forks: forks === undefined ? undefined : forksIn(forks),
   };
 }
 
@@ -92,6 +101,11 @@ const retry = (job: JobName) => `\`galerakit backup ${job === "drill" ? "drill" 
 function forkProblems(name: string, forks: ForkList["forks"], latest: Manifest): string[] {
   const fork = earliest(forks.filter(({ until }) => until === undefined || latest.times.started <= until));
   if (!fork) return [];
+  if (fork === UNREADABLE) {
+    return [
+      `${PATHS.BACKUP_DIR}/forks.json is damaged, so no backup here counts as sound. Put a whole copy back, or move it away and accept that earlier forks may be forgotten. Then run ${retry("backup")}.`,
+    ];
+  }
   const next = fork.until ? retry("backup") : `\`galerakit replica reseed <stack> ${name}\``;
   return [`its backups and archived logs are sound only up to GTID ${fork.sound}, where it diverged. Run ${next}.`];
 }

@@ -18,8 +18,15 @@ export const forkOfBackup = (forks: Listed, backup: Manifest): Fork | undefined 
 export const forkOfLog = (forks: Listed, log: ArchivedLog): Fork | undefined =>
   forkIn([...forks, ...(log.forks ?? [])], log.closed, log.after, log.last);
 
-/** Adds the cluster's forks that the replica had not heard of, as when it was lost right after one. */
-export function withClusterForks({ forks, clear }: ForkList, ofCluster: Fork[]): ForkList {
+/** What stands for a list that cannot be read. Nothing says then where the history forked, so none of it is sound. */
+export const UNREADABLE: Fork = { id: "unreadable", sound: "", cause: "unreadable" };
+
+/**
+ * Adds the cluster's forks that the replica had not heard of, as when it was lost right after one. A promoted replica no
+ * longer asks for them, and its history is the one that counts.
+ */
+export function withClusterForks({ forks, clear, promoted }: ForkList, ofCluster: Fork[]): ForkList {
+  if (promoted) return { forks, clear };
   const known = [...forks.map(({ id }) => id), ...clear];
   return { forks: [...forks, ...ofCluster.filter(({ id }) => !known.includes(id))], clear };
 }

@@ -51,6 +51,7 @@ const logSchema = z.object({
 const forkListSchema = z.object({
   forks: z.array(fork.extend({ until: time.optional() })),
   clear: z.array(z.string()),
+  promoted: z.boolean().optional(),
 });
 
 const verdictSchema = z.object({ passed: z.boolean(), time, form: z.string(), tables: z.int() });

@@ -75,6 +75,11 @@ export function chooseMostAdvanced<Node extends Candidate>(candidates: Node[]): 
   return best;
 }
 
+/** Whether a node whose position is not known may have had later transactions: one left out, discarded or emptied. */
+export function mayLoseTransactions(candidates: Candidate[], without: string[]): boolean {
+  return without.length > 0 || candidates.some(({ position }) => !position);
+}
+
 /** Which replicas hold transactions from beyond the place where a recovered cluster goes on. */
 export function sortReplicas(
   replicas: ReplicaFacts[],

@@ -10,7 +10,7 @@ import type { Context } from "../operation/context";
 import { observeReplica, type ReplicaFacts } from "../replica/facts";
 import { fence } from "../replica/fence";
 import { renderTable } from "../table";
-import { checkDiscardable, checkRecoverable, chooseMostAdvanced, isReadable } from "./decide";
+import { checkDiscardable, checkRecoverable, chooseMostAdvanced, isReadable, mayLoseTransactions } from "./decide";
 import { markReplicasAhead } from "./replicas";
 
 export interface Recovery extends Targets {
@@ -99,7 +99,7 @@ export async function recover(
   ];
   await setExclusions(context, [...targetsOf(usable), ...voters], exclusions);
   await bootstrapNode(context, best.target);
-  await markReplicasAhead(context, best, followers, without.length + discard.length > 0);
+  await markReplicasAhead(context, best, followers, mayLoseTransactions(candidates, without));
   for (const { name, target } of usable) if (name !== best.name) await joinNode(context, target);
   await startArbitrators(context, voters, best.target);
   const left = nodes.filter((node) => !usable.includes(node));

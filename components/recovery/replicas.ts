@@ -8,7 +8,7 @@ import type { ReplicaFacts } from "../replica/facts";
 import { Replica } from "../replica/replica";
 import { sortReplicas } from "./decide";
 
-/** `replicas` must have been read while no node ran. `mayLose` says whether a node's data was left out. */
+/** `replicas` must have been read while no node ran. `mayLose` says whether a node's data was left out or is gone. */
 export async function markReplicasAhead(
   context: Context,
   first: { target: Target; position: Position },

@@ -27,6 +27,8 @@ FILTERED_FILE=$DATA_DIR/galerakit.filtered     # its data has gaps, even after t
 SKIPPED_FILE=$DATA_DIR/galerakit.skipped       # one GTID a line
 DIVERGED_FILE=$DATA_DIR/galerakit.diverged     # "ID SOUND CAUSE" for each fork that its data may lie beyond
 CLEAR_FILE=$DATA_DIR/galerakit.clear           # the ID of each fork that its data is clear of
+REPLACED_FILE=$DATA_DIR/galerakit.replaced     # "ID SOUND CAUSE UNTIL" for each fork that earlier data may have lain beyond
+WATCHED_FILE=$DATA_DIR/galerakit.watched       # the nodes already looked out for refusals when it was copied from one
 INIT_FILE=$DATA_DIR/galerakit.init
 
 # add_mark FILE LINE

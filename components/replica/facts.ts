@@ -75,6 +75,8 @@ export interface ReplicaFacts {
   clearOf: string[];
   /** Whether the cluster did not answer when it was asked for new ones just now. */
   forksUnknown: boolean;
+  /** Whether the nodes already looked out for refused transactions when its data was copied from one. */
+  watchedSinceSeed: boolean;
   /** Whether it follows a node at its own address, because the endpoint's node lacks its binary logs. */
   detour: boolean;
   /** On a detour or after a source has refused it: a host that has the binary logs that it needs next. */
@@ -151,6 +153,7 @@ export function parseReplicaFacts(target: Target, stdout: string): ReplicaFacts 
     forks: parseForks(facts.get("fork")),
     clearOf: fact("clear")?.split("\n") ?? [],
     forksUnknown: facts.has("forksUnknown"),
+    watchedSinceSeed: facts.has("watched"),
     detour: facts.has("detour"),
     logsAt: fact("logsAt"),
     wasFiltered: facts.has("filtered"),

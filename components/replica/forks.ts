@@ -8,7 +8,7 @@ import { parseFacts } from "../host/script";
 import type { Ssh } from "../host/ssh";
 import type { Target } from "../host/target";
 import { formatPosition, missing, parsePosition, type Gtid } from "./gtid";
-import { withoutNodeDomains } from "./identity";
+import { isBeforeRestore, withoutNodeDomains } from "./identity";
 
 export interface Fork {
   id: string;
@@ -37,6 +37,28 @@ export function isPast(position: Gtid[], { sound }: Fork): boolean {
   const last = parsePosition(sound);
   if (last.length === 0) return true;
   return missing(last, position).some(({ domain }) => last.some((gtid) => gtid.domain === domain));
+}
+
+/**
+ * The forks that a backup file may lie beyond. Only its position can tell, and an empty one is unknown. No replica
+ * follows the cluster across a restore, so a position from after one is clear of the forks before it.
+ */
+export function forksOfFile(position: Gtid[], forks: Fork[]): Fork[] {
+  const isRestoredSince = ({ sound }: Fork) => {
+    const last = parsePosition(sound);
+    const reached = position.filter(({ domain }) => last.some((gtid) => gtid.domain === domain));
+    return isBeforeRestore(last, reached);
+  };
+  return forks.filter((fork) => position.length === 0 || (isPast(position, fork) && !isRestoredSince(fork)));
+}
+
+/** The forks that a replica's data is not known to be clear of. A promoted replica's history is the one that counts. */
+export function forksOfOldData(
+  old: { forks: Fork[]; clearOf: string[]; promoted?: string },
+  ofCluster: Fork[],
+): Fork[] {
+  const known = [...old.clearOf, ...old.forks.map(({ id }) => id)];
+  return [...old.forks, ...(old.promoted ? [] : ofCluster.filter(({ id }) => !known.includes(id)))];
 }
 
 export function earliest<T extends Fork>(forks: T[]): T | undefined {

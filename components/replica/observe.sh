@@ -13,7 +13,7 @@ data_state() {
     echo unmounted
   elif [[ -e $SEEDED_FILE ]]; then
     echo seeded
-  elif [[ -d $DATA_DIR && -n $(find "$DATA_DIR" -mindepth 1 -print -quit) ]]; then
+  elif [[ -d $DATA_DIR && -n $(find "$DATA_DIR" -mindepth 1 ! '(' -name lost+found -type d -empty ')' -print -quit) ]]; then
     echo foreign
   else
     echo empty
@@ -45,6 +45,7 @@ observe() {
   text_fact paused "$PAUSED_FILE"
   text_fact promoted "$PROMOTED_FILE"
   [[ ! -e $FILTERED_FILE ]] || fact filtered true
+  [[ ! -e $WATCHED_FILE ]] || fact watched true
   text_fact skipped "$SKIPPED_FILE"
   text_fact certificate "$TLS_DIR/cert.pem"
   text_fact certificate "$TLS_DIR/ca.pem"

@@ -38,8 +38,8 @@ export interface Promotion {
   /** What the replica is known to lack. */
   lost: string[];
   /**
-   * What `loss` rests on: that it has reached the cluster's last GTID, that the nodes were asked for transactions that
-   * they refused, and that its rows were compared with the cluster's.
+   * What `loss` rests on: that it has reached the cluster's last GTID, that the nodes have looked out for refused
+   * transactions ever since its seed, and that its rows were compared with the cluster's.
    */
   checked: { positions: boolean; refusals: boolean; rows: boolean };
   fenced: string[];
@@ -201,7 +201,7 @@ async function promoteLocked(replica: Replica, targets: Target[], request: Promo
     position: formatPosition(furthest(applied, logged)),
     loss: lost.length > 0 ? "some" : certain ? "none" : "unknown",
     lost,
-    checked: { positions: certain, refusals: last.watched, rows: request.verify ?? false },
+    checked: { positions: certain, refusals: last.watched && facts.watchedSinceSeed, rows: request.verify ?? false },
     fenced: fenceable.map(({ name }) => name),
     notFenced: nodes.filter(isOutOfReach).map(({ name }) => name),
     keptOut: await keepOut(replica.context, nodes, request.arbitrators),

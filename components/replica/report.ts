@@ -39,7 +39,7 @@ export function renderPromotion(promotion: Promotion): string {
       "It has reached the cluster's last GTID.",
       refusals
         ? "No node has refused a transaction since it was seeded."
-        : "The nodes keep no record of refused transactions until the next `pulumi up`, so those were not checked.",
+        : "The nodes' record of refused transactions may not reach back to its seed, so it may hold one.",
       rows
         ? "Its rows equalled the cluster's just before the handover."
         : "Rows were not compared: --verify does that.",

@@ -1,4 +1,5 @@
 # Brings a copy of a database beside the replica's data directory, and then puts it in that directory's place.
+source ../backup/sh/strays.sh
 source ./aside.sh
 source ./server.sh
 
@@ -14,8 +15,8 @@ send() {
   ulimit -n "$(ulimit -Hn)"
   SCRATCH=$(mktemp -d)
   trap 'rm -rf "$SCRATCH"' EXIT
-  mariadb-backup --defaults-file="$SERVER_CONFIG" --backup --stream=mbstream --user=root --socket="$SOCKET" --skip-ssl \
-    --target-dir="$SCRATCH" 2>"$SCRATCH/log" | zstd -1 -T2 -q ||
+  hiding_strays "$DATA_DIR" mariadb-backup --defaults-file="$SERVER_CONFIG" --backup --stream=mbstream --user=root \
+    --socket="$SOCKET" --skip-ssl --target-dir="$SCRATCH" 2>"$SCRATCH/log" | zstd -1 -T2 -q ||
     die "mariadb-backup failed:"$'\n'"$(tail -n 3 "$SCRATCH/log")"
 }
 
@@ -62,10 +63,15 @@ receive() {
 
 # With --force, zstd passes on what is not compressed.
 read_file() {
-  if [[ $(od -An -tx1 -N2 "$FILE") == ' 1f 8b' ]]; then gzip -dc "$FILE"; else zstd -dcfq <"$FILE"; fi | unpack
+  if [[ $(od -An -tx1 -N2 "$FILE") == ' 1f 8b' ]]; then gzip -dc "$FILE"; else zstd -dcfq <"$FILE"; fi |
+    if command -v perl >/dev/null; then drop_dot_folders; else cat; fi | unpack
   # Another server's root may have a password, and everything here logs in by socket.
   put_file "$SEED_DIR/${INIT_FILE##*/}" 644 "SET sql_log_bin=0;
 GRANT ALL ON *.* TO root@localhost IDENTIFIED VIA unix_socket WITH GRANT OPTION;"
+}
+
+discard_copy() {
+  rm -rf "$SEED_DIR"
 }
 
 make_empty() {
@@ -99,6 +105,7 @@ retire_data() {
     keep_logs relay "$name"
     aside=${DATA_DIR%/*}/$name
   fi
+  rmdir "$DATA_DIR/lost+found" 2>/dev/null || true
   if [[ -d $DATA_DIR ]] && ! rmdir "$DATA_DIR" 2>/dev/null; then
     mv -T "$DATA_DIR" "$aside"
     if $KEEP_OLD; then fact aside "$aside"; else rm -rf "$aside"; fi
@@ -110,14 +117,21 @@ retire_data() {
 }
 
 adopt() {
+  local replaced fork
   # What ties the copy to its origin: Galera's state, connections with their passwords, and binary logs.
   find "$SEED_DIR" -maxdepth 1 -type f \( -name 'grastate.dat' -o -name 'gvwstate.dat' -o -name '*.info' \
     -o -name 'binlog.*' -o -name '*_galera_info' \) -delete
   put_file "$SEED_DIR/${UNATTACHED_FILE##*/}" 644 "$POSITION"
   put_file "$SEED_DIR/${SERIES_FILE##*/}" 644 "$SERIES"
   put_file "$SEED_DIR/${SEEDED_FILE##*/}" 644 "$(<"$CLUSTER_FILE")"
+  if $WATCHED; then touch "$SEED_DIR/${WATCHED_FILE##*/}"; fi
   sync --file-system "$SEED_DIR"
+  replaced=$(contents "$REPLACED_FILE")
   retire_data
+  while read -r fork; do
+    [[ -z $fork ]] || replaced+=${replaced:+$'\n'}"$fork $EPOCHSECONDS"
+  done <<<"$OLD_FORKS"
+  [[ -z $replaced ]] || put_file "$SEED_DIR/${REPLACED_FILE##*/}" 644 "$replaced"
   # Its time tells the backups' catalogue when the old data's last log was closed.
   put_file "$SEED_DIR/${CLEAR_FILE##*/}" 644 "$CLEAR_OF"
   mv -T "$SEED_DIR" "$DATA_DIR"

@@ -5,7 +5,7 @@ import { namesOf, observeCluster, type NodeFacts } from "../galera/facts";
 import { withClusterLock } from "../galera/lock";
 import { parseFacts, type Values } from "../host/script";
 import type { Target } from "../host/target";
-import { readForks } from "./forks";
+import { describeFork, earliest, forksOfFile, forksOfOldData, formatFork, readForks } from "./forks";
 import { formatPosition, furthest, overlay, parsePosition, type Gtid } from "./gtid";
 import { isNodeDomain } from "./identity";
 import { clusterConnection, type ReplicaPlan } from "./plan";
@@ -48,11 +48,15 @@ async function makeRoom(replica: Replica, { bytes, file = "" }: { bytes?: number
   const numbers = `the copy needs ${formatSize(needed)}, and its data volume has ${formatSize(free)} free`;
   if (needed > free + used) throw replica.error(`${numbers}. Grow the volume.`);
   // Nothing has shown yet that the file is a whole backup.
-  if (file || keepOld)
+  if (file)
     throw replica.error(
       `${numbers} beside the old data. Grow the volume, or stop the server and empty its data directory.`,
     );
-  replica.say(`${numbers}, so the old data, all of which the cluster has, goes first`);
+  if (keepOld)
+    throw replica.error(
+      `${numbers} beside the old data, which may hold rows that the cluster lacks. Grow the volume, or give those rows up with \`galerakit replica reseed <stack> ${replica.target.name} --discard-old --confirm <the cluster's name>\`.`,
+    );
+  replica.say(`${numbers}, so the old data goes first`);
   await retire(replica, "retire_data", { KEEP_OLD: false });
 }
 
@@ -108,12 +112,26 @@ function makeCopy(replica: Replica, { plan, nodes, keepOld }: SeedRequest): Prom
 export async function seed(replica: Replica, request: SeedRequest): Promise<void> {
   const { ssh } = replica.context;
   // Read first: the copy is clear only of the forks that lie before it.
-  const { forks } = await readForks(ssh, await observeCluster(ssh, request.nodes));
+  const { forks, watched } = await readForks(ssh, await observeCluster(ssh, request.nodes));
+  const follows = clusterConnection(request.plan) !== undefined;
+  const old = await replica.observe();
   const { series, position } = await makeCopy(replica, request);
+  const { file } = request.plan.seed;
+  const fork = file && follows ? earliest(forksOfFile(position, [...forks, ...old.forks])) : undefined;
+  if (fork) {
+    await replica.run("seed", "discard_copy");
+    throw replica.error(
+      `${file} may hold rows that the cluster lacks: ${describeFork(fork)}, and nothing shows that the file ends before that. Nothing was changed. Copy a node instead, with \`galerakit replica reseed <stack> ${replica.target.name}\`.`,
+    );
+  }
   await retire(replica, "adopt", {
     SERIES: series,
     POSITION: formatPosition(position),
     KEEP_OLD: request.keepOld,
+    WATCHED: watched && follows && !file,
+    OLD_FORKS: forksOfOldData(old, follows ? forks : [])
+      .map(formatFork)
+      .join("\n"),
     CLEAR_OF: forks.map(({ id }) => id).join("\n"),
   });
 }

@@ -15,15 +15,18 @@ export interface Source {
   catalogues: Catalogue[];
 }
 
-/** The cluster's own record of its forks, and the replicas that it concerns. */
+/** The cluster's own record of its forks. It concerns each of its replicas, also one that has left the stack. */
 export interface KnownForks {
   cluster: string;
-  followers: string[];
+  /** The replicas that are known not to follow the cluster. */
+  independent: string[];
   forks: Fork[];
 }
 
-function withKnownForks(catalogue: Catalogue, { cluster, followers, forks }: KnownForks): Catalogue {
-  const follows = catalogue.backups.some((backup) => backup.cluster === cluster && followers.includes(backup.host));
+export function withKnownForks(catalogue: Catalogue, { cluster, independent, forks }: KnownForks): Catalogue {
+  const follows = catalogue.backups.some(
+    (backup) => backup.cluster === cluster && backup.role === "replica" && !independent.includes(backup.host),
+  );
   return follows ? { ...catalogue, ...withClusterForks(catalogue, forks) } : catalogue;
 }
 

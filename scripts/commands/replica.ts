@@ -60,6 +60,7 @@ export function register(program: Command): void {
   )
     .addOption(new Option("--node <name>", "the node to copy").conflicts("file"))
     .option("--file <path>", "a mariadb-backup stream on the replica's host")
+    .option("--discard-old", "with --confirm: delete the old data instead of moving it aside")
     .addOption(confirm("the replica may have rows that the cluster lacks"));
   add(
     "promote",

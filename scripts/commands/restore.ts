@@ -50,11 +50,13 @@ const reached = ({ backup, gtid, time }: Scratch) => ({ backup, gtid, time });
 const describe = ({ gtid, time }: Scratch) => `everything up to GTID ${gtid || "(none)"}, written by ${time}`;
 
 /** A cluster that is down or damaged must not stop a restore. The backups' own marks count then. */
-async function knownForks({ ssh, nodes, stack, say }: Environment): Promise<KnownForks> {
-  const followers = Object.keys(stack.spec.replicas).filter((name) => stack.spec.replicas[name]?.followCluster);
-  const known = { cluster: stack.spec.cluster.name, followers, forks: [] };
+async function knownForks({ ssh, nodes, stack, say }: Environment, { offsite }: Flags): Promise<KnownForks> {
+  const replicas = Object.keys(stack.spec.replicas);
+  const independent = replicas.filter((name) => !stack.spec.replicas[name]?.followCluster);
+  const known = { cluster: stack.spec.cluster.name, independent, forks: [] };
+  if (!offsite && independent.length === replicas.length) return known;
   try {
-    return { ...known, ...(await readForks(ssh, await observeCluster(ssh, followers.length > 0 ? nodes : []))) };
+    return { ...known, ...(await readForks(ssh, await observeCluster(ssh, nodes))) };
   } catch (error) {
     say(`warning: the nodes could not say whether the cluster's history has forked. ${messageOf(error)}`);
     return known;
@@ -65,7 +67,7 @@ async function findSource(environment: Environment, point: Point, flags: Flags):
   const wish = { point, backup: flags.backup, logical: flags.logical, acceptDiverged: flags.acceptDiverged };
   if (flags.offsite) needOffsite(environment);
   const hosts = backupHosts(environment, flags.offsite ? undefined : flags.from, "--from");
-  const known = await knownForks(environment);
+  const known = await knownForks(environment, flags);
   if (flags.offsite) return findOffsiteSource(environment, hosts, wish, known, flags.from);
   return findLocalSource(environment, hosts, wish, known);
 }

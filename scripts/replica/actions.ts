@@ -1,5 +1,6 @@
 // What each subcommand of `galerakit replica` does and prints.
 import { backupPolicy } from "../../components/backup/policy";
+import { InputError } from "../../components/errors";
 import { assessReplica } from "../../components/replica/assess";
 import { runsEvents } from "../../components/replica/config";
 import { replicateUntil, startReplication, stopReplication } from "../../components/replica/control";
@@ -67,7 +68,13 @@ export const reseed: Action = async (environment, name, flags) => {
   const from = seedOf(environment, flags);
   const replica = oneReplica(environment, name);
   const discard = await isConfirmed(environment, flags);
-  const { wasDiverged } = await reseedReplica(environment, { replica, nodes: environment.nodes, from, discard });
+  if (flags.discardOld && !discard)
+    throw InputError.at(
+      "--discard-old",
+      "deletes rows that may exist nowhere else. Add --confirm <the cluster's name>.",
+    );
+  const request = { replica, nodes: environment.nodes, from, discard, keepOld: flags.discardOld ? false : undefined };
+  const { wasDiverged } = await reseedReplica(environment, request);
   print(`${replica.name} has been reseeded.`);
   if (wasDiverged && backupPolicy(environment.stack.spec).replica.hosts.includes(replica.name)) {
     print("Its earlier backups lead only as far as the fork, so it takes a new one.");

@@ -17,6 +17,7 @@ export interface Flags {
   node?: string;
   file?: string;
   confirm?: string;
+  discardOld?: boolean;
   without?: string[];
   acceptLoss?: boolean;
   resume?: boolean;

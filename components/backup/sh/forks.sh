@@ -10,31 +10,49 @@ marked_forks() {
   contents "$DIVERGED_FILE" | jq -cRn '[inputs | split(" ") | {id: .[0], sound: .[1], cause: .[2]}]'
 }
 
-# A fork whose mark has gone holds `until` the reseed or promotion that removed the mark, and wrote the clear ones.
+are_forks_readable() {
+  jq -es 'length == 1 and (.[0] | (.clear | type == "array") and (.forks | type == "array")
+    and all(.forks[]; .id, .sound, .cause | type == "string"))' "$FORKS_FILE" &>/dev/null
+}
+
+# A fork whose mark has gone holds `until` the reseed or promotion that removed the mark, and wrote the clear ones. So does
+# one that a seed has handed over, unless the list already knows how the old data stood to it.
 record_forks() {
-  local text ended=$EPOCHSECONDS
+  local text promoted=false ended=$EPOCHSECONDS
   [[ $ROLE == replica && -e $SEEDED_FILE ]] || return 0
   note_forks
-  [[ -e $FORKS_FILE || -s $DIVERGED_FILE || -s $CLEAR_FILE ]] || return 0
+  [[ ! -e $PROMOTED_FILE ]] || promoted=true
+  [[ -e $FORKS_FILE || -s $DIVERGED_FILE || -s $REPLACED_FILE || -n $(contents "$CLEAR_FILE") ]] || $promoted || return 0
+  if [[ -e $FORKS_FILE ]] && ! are_forks_readable; then
+    say "warning: $FORKS_FILE is damaged, and is left as it is. See galerakit status."
+    return 0
+  fi
   (
     flock 7
     [[ ! -e $CLEAR_FILE ]] || ended=$(stat -c %Y "$CLEAR_FILE")
-    text=$(jq -cn --arg old "$(contents "$FORKS_FILE")" --argjson marked "$(marked_forks)" \
-      --arg clear "$(contents "$CLEAR_FILE")" --arg ended "$(time_of "$ended")" '
+    text=$(jq -cn --arg old "$(contents "$FORKS_FILE")" --argjson marked "$(marked_forks)" --argjson promoted "$promoted" \
+      --arg clear "$(contents "$CLEAR_FILE")" --arg replaced "$(contents "$REPLACED_FILE")" --arg ended "$(time_of "$ended")" '
       (if $old == "" then {forks: [], clear: []} else $old | fromjson end) as $old
+      | [
+        $replaced | split("\n")[] | split(" ") | {id: .[0], sound: .[1], cause: .[2], until: (.[3] | tonumber | todate)}
+        | select($old.promoted or (.id | IN($old.clear[], $old.forks[].id)) | not)
+      ] as $handed
       | {
         format: "galerakit-forks", version: 1,
-        forks: (($old.forks | map(select(.id | IN($marked[].id) | not) | .until //= $ended)) + $marked | unique_by(.id)),
+        forks: (($old.forks + $handed | map(select(.id | IN($marked[].id) | not) | .until //= $ended)) + $marked | unique_by(.id)),
         clear: ($old.clear + ($clear | split("\n")) | unique)
-      }')
+      } + if $promoted then {$promoted} else {} end')
     put_file "$FORKS_FILE" 644 "$text"
   ) 7<"$BACKUP_DIR"
 }
 
-# is_diverged ID: whether that backup holds transactions from after a fork.
+# is_diverged ID: whether that backup holds transactions from after a fork. Without the list, the marks still tell.
 is_diverged() {
-  [[ -e $FORKS_FILE ]] && jq -e --slurpfile list "$FORKS_FILE" '
-    . as $backup | any($list[0].forks[] | select($backup.times.started <= (.until // "9")) | .sound | split("-");
+  local forks
+  [[ -e $FORKS_FILE ]] || return 1
+  if are_forks_readable; then forks=$(jq -c .forks "$FORKS_FILE"); else forks=$(marked_forks); fi
+  jq -e --argjson forks "$forks" '
+    . as $backup | any($forks[] | select($backup.times.started <= (.until // "9")) | .sound | split("-");
       . as $sound | any($backup.gtid | split(",")[] | split("-"); .[0] == $sound[0] and (.[2] | tonumber) > ($sound[2] | tonumber)))
   ' "$BACKUPS/$1/manifest.json" >/dev/null
 }

@@ -34,6 +34,7 @@ print_catalogue() {
       FNR == 1 { printf "\n%s\t", FILENAME; listing = 0 }
       listing && /^    / { next }
       { listing = $0 == "  \"files\": ["; sub(/^ +/, ""); printf "%s", $0 }'
+  find . -maxdepth 2 -name forks.json -empty -printf '\n%p\t'
 }
 
 local_catalogue() {

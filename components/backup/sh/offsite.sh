@@ -61,8 +61,8 @@ upload_logs() {
   rm -rf "$outbox"
   mkdir -p "$outbox"
   [[ ! -d $ARCHIVE ]] || find "$ARCHIVE" -name '*.json' -printf '%p\0%p\0' | sed -z '1~2s/json$/zst/' | xargs -0 -r ln -t "$outbox"
-  # Before the logs, so that none is ever off site without its mark.
-  [[ ! -e $FORKS_FILE ]] || remote copyto --ignore-times "$FORKS_FILE" "$TARGET/forks.json"
+  # Before the logs, so that none is ever off site without its mark. A damaged list must not replace a whole one.
+  if [[ -e $FORKS_FILE ]] && are_forks_readable; then remote copyto "$FORKS_FILE" "$TARGET/forks.json"; fi
   upload binlogs
 }
 

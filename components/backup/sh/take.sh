@@ -4,6 +4,7 @@ source ./health.sh
 source ./logical.sh
 source ./manifest.sh
 source ./prune.sh
+source ./strays.sh
 source ./unpack.sh
 
 uses_snapshot() {
@@ -48,25 +49,21 @@ save_configuration() {
   } >"$DRAFT/server.cnf"
 }
 
-# without_strays DATA_FOLDER COMMAND...: hides what is in dot folders and lost+found, for which mariadb-backup has no
-# option. It fails on a copy of a table's file there. It also records an empty folder, under a name that mbstream then
-# refuses to unpack, so each gets a file that it passes over.
+# without_strays DATA_FOLDER COMMAND...
 without_strays() {
-  local strays folder
-  mapfile -d '' strays < <(find "$1" -mindepth 1 -maxdepth 1 -type d '(' -name '.*' -o -name lost+found ')' -print0)
-  if ((${#strays[@]} == 0)); then
+  local folder
+  find_strays "$1"
+  if ((${#STRAYS[@]} == 0)); then
     tool "${@:2}"
   elif [[ $ROLE == replica ]]; then
     # The job's container has mounts of its own, but its image may lack the mount program.
-    for folder in "${strays[@]}"; do
+    for folder in "${STRAYS[@]}"; do
       mount --namespace "$(<"$WORK/container.pid")" -t tmpfs hidden "$folder" || return
       tool touch "$folder/hidden" || return
     done
     tool "${@:2}"
   else
-    # shellcheck disable=SC2016 # for the inner shell
-    unshare --mount bash -ec 'until [[ $1 == -- ]]; do mount -t tmpfs hidden "$1"; touch "$1/hidden"; shift; done; exec "$@"' \
-      bash "${strays[@]}" -- "${@:2}"
+    hiding_strays "$@"
   fi
 }
 

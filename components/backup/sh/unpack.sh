@@ -1,5 +1,6 @@
 # From a backup's files to a data directory.
 source ./job.sh
+source ./strays.sh
 
 # borrow_backup ID: hard links in the job's folder, which pruning cannot take away meanwhile.
 borrow_backup() {
@@ -41,20 +42,6 @@ open_workshop_for() {
 # 1031 is F_SETPIPE_SZ. Without Perl or the right to grow a pipe, unpacking is only slower.
 widen_pipe() {
   perl -e 'fcntl(STDOUT, 1031, 16 << 20)' 2>/dev/null || true
-}
-
-# Copies an mbstream without the files in dot folders. A chunk is a header with a path, and then a part that depends on
-# its type: a payload, a new name, an offset, or nothing.
-drop_dot_folders() {
-  # shellcheck disable=SC2016 # Perl's variables
-  perl -e 'sub take { read(STDIN, my $bytes, $_[0]) == $_[0] or die "the physical backup is cut short.\n"; $chunk .= $bytes; $bytes }
-    until (eof STDIN) {
-      $chunk = "";
-      my ($type, $length) = unpack "x9 a V", take(14);
-      my $path = take($length);
-      if ($type eq "P") { take(unpack "Q<", take(20)) } elsif ($type eq "R") { take(unpack "V", take(4)) } elsif ($type eq "S") { take(8) }
-      print $chunk unless $path =~ m{^(\./)?\.[^/]+/};
-    }'
 }
 
 # physical_stream FOLDER: an older backup can hold a dot folder, at which mbstream gives up. Its manifest shows that.

@@ -30,6 +30,12 @@ async function startWriter(table: string) {
   return writer;
 }
 
+const streamOf = (name: string) =>
+  labExec(
+    name,
+    "cd /tmp; mariadb-backup --defaults-file=/etc/galerakit/my.cnf --backup --stream=mbstream --user=root --skip-ssl 2>/dev/null | gzip -1 | base64",
+  );
+
 const onNodes = (statement: string) => Promise.all(nodes.map((name) => sqlOn(name, statement)));
 
 beforeAll(async () => {
@@ -57,8 +63,14 @@ test("it is diverged, and stays away, once a source has turned out to lack its l
   expect((await waitForState(stack, replica, "diverged")).soundUntil).toBe(`1-1-${sequence}`);
   await sqlOn(node, "CREATE TABLE shop.passed_over (n INT PRIMARY KEY); CREATE TABLE shop.next (n INT PRIMARY KEY)");
   expect(await refusal("start")).toContain("it has diverged");
-  await run("reseed");
+  await labExec(replica, `base64 -d >/var/tmp/late.gz <<'END'\n${await streamOf(node)}\nEND`);
+  expect(await refusal("reseed", "--file", "/var/tmp/late.gz")).toContain("may hold rows that the cluster lacks");
+  expect((await stack.cli("replica", "reseed", "lab", "--discard-old")).exitCode).toBe(2);
+  // The folders stay, so the later seeds, from a node and from a file, meet them too.
+  for (const name of nodes) await labExec(name, `install -d -o mysql ${PATHS.DATA_DIR}/.cache`);
+  await run("reseed", "--discard-old", "--confirm", "lab");
   await waitForAnswer(replica, "SHOW TABLES FROM shop LIKE 'passed_over'", "passed_over");
+  expect(await labExec(replica, `ls ${PATHS.VOLUME_ROOT}/data`)).not.toContain("replaced-");
 });
 
 test("it reconnects after the nodes have been non-primary", async () => {
@@ -105,10 +117,7 @@ test("a purged position says so, and a reseed under writes mends it, even after 
 
 test("it is seeded from a backup file, and a damaged one changes nothing", async () => {
   const writer = await startWriter("from_file");
-  const stream = await labExec(
-    node,
-    "cd /tmp; mariadb-backup --defaults-file=/etc/galerakit/my.cnf --backup --stream=mbstream --user=root --skip-ssl 2>/dev/null | gzip -1 | base64",
-  );
+  const stream = await streamOf(node);
   await labExec(
     replica,
     `base64 -d >/var/tmp/whole.gz <<'END'\n${stream}\nEND\ngzip -dc /var/tmp/whole.gz | head -c 20000000 >/var/tmp/cut || true`,

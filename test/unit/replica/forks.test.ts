@@ -1,9 +1,9 @@
 import execa from "execa";
 import { bundleScript } from "../../../components/host/script";
-import { sortReplicas } from "../../../components/recovery/decide";
+import { mayLoseTransactions, sortReplicas } from "../../../components/recovery/decide";
 import { assessReplica } from "../../../components/replica/assess";
 import { decide } from "../../../components/replica/decide";
-import { parseForks } from "../../../components/replica/forks";
+import { forksOfFile, forksOfOldData, parseForks } from "../../../components/replica/forks";
 import { parsePosition } from "../../../components/replica/gtid";
 import { whyNotPromote } from "../../../components/replica/promotion-check";
 import { whyIrreplaceable } from "../../../components/replica/reseed";
@@ -71,4 +71,29 @@ test.each([
 
 test("a replica that could not ask the cluster says so", () => {
   expect(assessReplica(replica({ forksUnknown: true })).problems).toEqual([expect.stringContaining("unknown")]);
+});
+
+test.each([
+  ["1-1-7,1000001-1-99", []],
+  ["1-1-8", ["a"]],
+  ["1-1-21", ["b", "a"]],
+  ["1-1-21,5-5-2000000000", ["b", "a"]],
+  ["", ["b", "a"]],
+  ["1-1-1000000004", []],
+])("a file at %j may lie beyond %j", (position, ids) => {
+  expect(forksOfFile(parsePosition(position), forks).map(({ id }) => id)).toEqual(ids);
+});
+
+test("a seed hands over each fork that the old data was not known to be clear of", () => {
+  const handed = (old) => forksOfOldData(replica(old), forks).map(({ id }) => id);
+  expect(handed({ data: "empty" })).toEqual(["b", "a"]);
+  expect(handed({ clearOf: ["a"], forks: parseForks(["c 1-1-3 behind"]) })).toEqual(["c", "b"]);
+  expect(handed({ promoted: "frozen" })).toEqual([]);
+});
+
+test("a recovery may lose transactions if any node's position is unknown", () => {
+  const placed = { name: "db1", position: { uuid: "u", seqno: 4 } };
+  expect(mayLoseTransactions([placed], [])).toBe(false);
+  expect(mayLoseTransactions([placed], ["db2"])).toBe(true);
+  expect(mayLoseTransactions([placed, { name: "db2" }], [])).toBe(true);
 });
