@@ -1,5 +1,4 @@
 // Brings a cluster with no primary component back, from its most advanced node.
-import { OperationError } from "../errors";
 import { startArbitrators, stopArbitrators } from "../galera/arbitrators";
 import { setExclusions } from "../galera/exclusions";
 import { isInPrimary, namesOf, observeCluster, targetsOf, type NodeFacts } from "../galera/facts";
