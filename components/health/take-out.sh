@@ -86,6 +86,7 @@ consider_leaving() {
     SHORT_SINCE=''
     return 0
   fi
+  # shellcheck disable=SC2153 # SINCE is the watch's
   is_membership_settled && ((NOW - SINCE >= WITHDRAW_SECONDS)) && has_other_writer || return 0
   note_leaving "$reason"
   printf '%s\n' "$NOW" >"$WATCH_DIR/leaving"
