@@ -5,7 +5,7 @@ import { quoteOption } from "../settings/syntax";
 
 /** What the server, replication or galerakit's own operations set while they work. */
 const WORKING_STATE =
-  /^(gtid_(slave_pos|binlog_state)|wsrep_(start_position|desync|provider_options|cluster_address)|replicate_|slave_parallel_|sql_slave_skip_counter|innodb_buffer_pool_(dump|load)_(now|abort))/;
+  /^(gtid_(slave_pos|binlog_state)|wsrep_(start_position|desync|sst_method|provider_options|cluster_address)|replicate_|slave_parallel_|sql_slave_skip_counter|innodb_buffer_pool_(dump|load)_(now|abort))/;
 const SET_BY_PROMOTION = /^(read_only|event_scheduler)$/;
 
 export interface LiveSettings {

@@ -10,7 +10,7 @@ MISSED_FILE=$STATE_DIR/deferred/missed
 FULL_BYTES=$((32 * 1024 * 1024))
 ROOM_TO_JOIN_BYTES=$((2 * FULL_BYTES))
 STATUS_QUERY="SHOW GLOBAL STATUS WHERE Variable_name LIKE 'wsrep\_%' OR Variable_name IN ('Threads_connected', 'Innodb_data_reads');
-  SHOW GLOBAL VARIABLES WHERE Variable_name IN ('version', 'gtid_binlog_pos', 'max_connections', 'wsrep_mode', 'wsrep_reject_queries', 'read_only')"
+  SHOW GLOBAL VARIABLES WHERE Variable_name IN ('version', 'gtid_binlog_pos', 'max_connections', 'wsrep_mode', 'wsrep_reject_queries', 'read_only', 'wsrep_sst_method')"
 
 # Sets NOW from a clock that never jumps.
 read_clock() {

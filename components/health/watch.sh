@@ -4,6 +4,7 @@ source ./session.sh
 source ./verdict.sh
 source ./take-out.sh
 source ./strays.sh
+source ./donor.sh
 source ./deferred.sh
 source ./refusals.sh
 
@@ -85,7 +86,10 @@ take_round() {
       'ERROR 1040 '* | 'ERROR 1205 '* | 'ERROR 1317 '* | 'ERROR 1969 '*) publish "${VERDICT:-reserve}" ;;
       *) publish out ;;
     esac
-  elif is_in_primary; then
+    return 0
+  fi
+  guard_state_transfer
+  if is_in_primary; then
     read_clock
     FULL=$(full_volumes "$FULL_BYTES")
     measure_stall

@@ -1,8 +1,18 @@
 // Rows cannot go to one node only.
 import { readFileSync, writeFileSync } from "node:fs";
+import { setTimeout as sleep } from "node:timers/promises";
 import { labSite, sqlOn } from "../../../scripts/harness";
 import { labExec, wipe } from "../../../scripts/lab";
-import { MINUTES, moveEndpoint, setSetting, status, underWrites, useStack, waitForProblem } from "../checks/cluster";
+import {
+  MINUTES,
+  moveEndpoint,
+  setSetting,
+  status,
+  underWrites,
+  useStack,
+  waitForProblem,
+  waitUntilHealthy,
+} from "../checks/cluster";
 
 jest.setTimeout(10 * MINUTES);
 const site = labSite({ replicas: ["replica2"] });
@@ -74,6 +84,28 @@ test("a table that CREATE TABLE ... SELECT leaves on one node is a problem, and 
     await sqlOn(problem.split(":")[0], problem.match(/CREATE TABLE .*/)[0]);
   });
   expect(await everywhere("SELECT n FROM shop.copied_new")).toEqual(["7", "7", "7", "7"]);
+});
+
+test("tables that are made during a state transfer all reach the rebuilt node", async () => {
+  const { writer } = await status(stack());
+  const rebuilt = nodes.find((name) => name !== writer);
+  const client = await stack().connect();
+  let [made, making] = [0, true];
+  await wipe(rebuilt);
+  const maker = (async () => {
+    for (; making && made < 3000; made++, await sleep(60))
+      await client.query(`CREATE TABLE made_${made} (n INT PRIMARY KEY)`);
+  })();
+  await stack()
+    .up()
+    .finally(() => (making = false));
+  await maker;
+  client.destroy();
+  const count =
+    "SET wsrep_sync_wait=1; SELECT COUNT(*) FROM information_schema.tables WHERE table_name LIKE 'made\\_%'";
+  for (const node of nodes) expect([node, await sqlOn(node, count)]).toEqual([node, String(made)]);
+  await sqlOn(writer, `DROP TABLE ${Array.from({ length: made }, (_, n) => `shop.made_${n}`).join()}`);
+  await waitUntilHealthy(stack());
 });
 
 test("the stack can allow it, the advice converts a table, and refusing again survives a restart and a rebuild", async () => {
