@@ -21,6 +21,8 @@ export function outOfServiceAdvice({ name, state, full }: NodeFacts): string | u
       return `${name} is out of the cluster, because ${volumes}. It rejoins by itself once there is room. ${GROW_ADVICE}`;
     case "Frozen":
       return `${name} is frozen: its server runs, but does not answer. Check its disks, and restart it on ${name} with \`sudo systemctl kill --signal=KILL galerakit-mariadb\`.`;
+    case "Disconnected":
+      return `${name} runs, but has given the cluster up. \`galerakit doctor <stack>\` may say why. Restart it on ${name} with \`sudo systemctl restart galerakit-mariadb\`.`;
     case "Unknown":
       return `${name}: its state is unknown, because all its connections are in use. Close idle ones, and run \`galerakit status <stack>\` again.`;
     default:

@@ -1,14 +1,13 @@
 # What an operation does to one node. Values: STATEMENTS for apply_live and undo_live, MEMBERS for store_members.
 source ./common.sh
 
-# Catching up takes as long as it takes, but a server that has started and does not answer will not begin to.
+# Catching up takes as long as it takes, but a server that has started, and is silent or outside the cluster, will stay so.
 wait_until_synced() {
   local state answered=$SECONDS
-  while systemctl --quiet is-active "$UNIT" && ((SECONDS - answered < 60)); do
+  while systemctl --quiet is-active "$UNIT" && ((SECONDS - answered < 30)); do
     if state=$(sql "SHOW GLOBAL STATUS LIKE 'wsrep_local_state_comment'" 2>/dev/null); then
       [[ ! $state =~ (Synced|Donor/Desynced)$ ]] || return 0
-      [[ $state != *Inconsistent ]] || return 1
-      answered=$SECONDS
+      [[ $state =~ (Inconsistent|Initialized)$ ]] || answered=$SECONDS
     fi
     sleep 0.2
   done

@@ -69,7 +69,7 @@ export function decide(nodes: NodeFacts[], mayFound: boolean): Decision {
     .flatMap(({ config }) => unrollableChanges(config.good, config.next));
   if (fixed.length > 0) return refuse([...new Set(fixed)].join("\n"));
   if (!nodes.some(isInPrimary)) return withoutPrimary(nodes, mayFound);
-  const stuck = needsPerson("Voted out", "Full", "Frozen");
+  const stuck = needsPerson("Voted out", "Full", "Frozen", "Disconnected");
   if (stuck) return refuse(stuck);
 
   const excluded = nodes.find((node) => isExcluded(node, nodes));

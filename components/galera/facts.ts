@@ -14,6 +14,8 @@ type NodeState =
   | "Non-primary"
   /** Its rows differed from the majority's, so the others dropped it. It does not come back by itself. */
   | "Voted out"
+  /** It runs, but has given the cluster up, as after a failed transfer. It does not come back by itself. */
+  | "Disconnected"
   /** Out of the cluster until its volumes have room again. */
   | "Full"
   /** It has started, and no longer answers. */
@@ -91,7 +93,8 @@ function stateOf(fact: (name: string) => string): NodeState {
     return (fact("wsrep_ready") === "ON" && serving[fact("wsrep_local_state")]) || "Joining";
   }
   if (fact("wsrep_local_state_comment") === "Inconsistent") return "Voted out";
-  if (fact("wsrep_cluster_status")) return "Non-primary";
+  if (fact("wsrep_connected") === "OFF" && fact("unit") === "running") return "Disconnected";
+  if (fact("wsrep_cluster_status") && !/^(stop|final)/.test(fact("unit"))) return "Non-primary";
   if (fact("crowded")) return "Unknown";
   if (fact("unit") === "running" && fact("silent")) return "Frozen";
   if (fact("nextConfig") && fact("tooFullToJoin")) return "Full";

@@ -31,6 +31,7 @@ test.each([
   ],
   [[writer, node(2)], 1, /arbitrator is not voting/],
   [[writer, node(2, { state: "Voted out" })], 0, /db2 was voted out.*recover <stack> --discard db2/],
+  [[writer, node(2, { state: "Disconnected" })], 0, /db2 runs, but has given the cluster up/],
   [[writer, node(2, { state: "Frozen" })], 0, /db2 is frozen/],
   [[writer, node(2, { state: "Full", full: ["binlog"] })], 0, /db2 is out of the cluster.*binlog volume is full/],
   [[writer, node(2, { full: ["data"] })], 0, /db2 cannot write.*data volume is full/],
