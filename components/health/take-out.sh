@@ -117,3 +117,12 @@ finish_leaving() {
     systemctl kill --kill-who=main --signal=KILL "$SERVER_UNIT" || true
   fi
 }
+
+# A rejoin can fail and leave the server running without the cluster. What this program took out, it brings back.
+retry_rejoining() {
+  [[ -e $WATCH_DIR/taken-out && ${STATUS[wsrep_connected]-} == OFF && ${STATUS[wsrep_local_state_comment]-} != Inconsistent ]] || return 0
+  [[ ! -e $WATCH_DIR/leaving && $(systemctl show --property=SubState --value "$SERVER_UNIT") == running ]] || return 0
+  echo 'The server has given the cluster up. Restarting it.'
+  printf '%s\n' "$NOW" >"$WATCH_DIR/leaving"
+  systemctl try-restart --no-block "$SERVER_UNIT"
+}

@@ -101,6 +101,7 @@ take_round() {
     fetch_deferred
   else
     publish out
+    retry_rejoining
   fi
 }
 

@@ -93,8 +93,9 @@ test("tables that are made during a state transfer all reach the rebuilt node", 
   let [made, making] = [0, true];
   await wipe(rebuilt);
   const maker = (async () => {
-    for (; making && made < 3000; made++, await sleep(60))
-      await client.query(`CREATE TABLE made_${made} (n INT PRIMARY KEY)`);
+    // A donor that is the writer refuses schema changes while it is paused.
+    const make = () => client.query(`CREATE TABLE made_${made} (n INT PRIMARY KEY)`).then(() => made++, String);
+    for (; making && made < 3000; await sleep(60)) await make();
   })();
   await stack()
     .up()
