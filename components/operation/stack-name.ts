@@ -5,7 +5,12 @@ export function withStackName(text: string, stack: string | undefined): string {
   return stack ? text.replaceAll("<stack>", () => shellQuote(stack)) : text;
 }
 
-/** Does the same to the message of an error that `work` throws. */
+/** Pulumi takes only a name, where galerakit's commands also take a file. */
+export function withPulumiStack(text: string, name: string): string {
+  return text.replace(/`pulumi up( --stack <stack>)?`/g, () => `\`pulumi up --stack ${shellQuote(name)}\``);
+}
+
+/** Puts the name into the message of an error that `work` throws. */
 export async function namingStack<T>(stack: string | undefined, work: () => Promise<T>): Promise<T> {
   try {
     return await work();

@@ -104,6 +104,6 @@ export async function recover(
   const left = nodes.filter((node) => !usable.includes(node));
   if (left.length > 0)
     context.say(
-      `${namesOf(left)} stays out. When it is back, \`galerakit drift --fix\` checks its data and lets it join.`,
+      `${namesOf(left)} stays out. When it is back, \`galerakit drift <stack> --fix\` checks its data and lets it join.`,
     );
 }

@@ -53,7 +53,7 @@ export function renderPromotion(promotion: Promotion): string {
     verdicts[loss],
     fenced.length > 0 && `Read-only from now on: ${fenced.join(", ")}.`,
     keptOut.length > 0 &&
-      `Not reached, and kept out of the cluster: ${keptOut.join(", ")}. When it is back, \`galerakit drift --fix\` lets it join read-only.`,
+      `Not reached, and kept out of the cluster: ${keptOut.join(", ")}. When it is back, \`galerakit drift <stack> --fix\` lets it join read-only.`,
     unguarded.length > 0 &&
       `Not reached, and writable when it returns: ${unguarded.join(", ")}. Keep clients away, and run this command again then.`,
     exemptAccounts.length > 0 &&

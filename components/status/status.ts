@@ -10,6 +10,7 @@ import { UnreachableError } from "../host/connection";
 import { parseFacts } from "../host/script";
 import type { Ssh } from "../host/ssh";
 import type { Target, Targets } from "../host/target";
+import { withPulumiStack } from "../operation/stack-name";
 import { assessReplica } from "../replica/assess";
 import { observeReplica } from "../replica/facts";
 import { certificateProblems, hasLapsed } from "../tls/expiry";
@@ -124,6 +125,7 @@ export async function gatherStatus(subject: Subject): Promise<Status> {
     { problems: backups.filter(isReached).flatMap(namedProblems) },
     ...hosts.filter((host) => !isToldAsNode(host)),
   );
+  const named = (text: string) => withPulumiStack(text, stack.name);
   const health = problems.length > 0 ? "unhealthy" : unknown.length > 0 ? "unknown" : "healthy";
   return {
     healthy: health === "healthy",
@@ -144,8 +146,8 @@ export async function gatherStatus(subject: Subject): Promise<Status> {
     replicas,
     volumes: hosts.flatMap((host) => host.volumes),
     backups,
-    problems: [...problems, ...unknown],
-    unknown,
-    warnings,
+    problems: [...problems, ...unknown].map(named),
+    unknown: unknown.map(named),
+    warnings: warnings.map(named),
   };
 }

@@ -12,9 +12,11 @@ export function certificateProblems(pem: string, now: Date): string[] {
   return certificates.flatMap((certificate) => {
     const [start, end] = [new Date(certificate.validFrom), new Date(certificate.validTo)];
     const what = `The ${certificate.ca ? "CA" : "TLS"} certificate (${subjectOf(certificate)})`;
-    const fix = certificate.ca ? "Change the CA as docs/tls.md describes." : "`pulumi up` renews it.";
+    const fix = certificate.ca
+      ? "Change the CA as docs/tls.md describes, and run `pulumi up`."
+      : "Renew it with `pulumi up`.";
     const daysLeft = Math.floor((end.getTime() - now.getTime()) / 1000 / DAY);
-    if (now < start) return [`${what} is not valid before ${day(start)}. Check the clocks.`];
+    if (now < start) return [`${what} is not valid before ${day(start)}. Check the clocks with \`timedatectl\`.`];
     if (now > end) return [`${what} expired on ${day(end)}. ${fix}`];
     if (daysLeft >= WARNING_DAYS) return [];
     return [`${what} expires on ${day(end)}, in ${daysLeft} ${daysLeft === 1 ? "day" : "days"}. ${fix}`];

@@ -1,4 +1,4 @@
-import { withStackName } from "../../../components/operation/stack-name";
+import { withPulumiStack, withStackName } from "../../../components/operation/stack-name";
 import { assessCluster } from "../../../components/status/cluster";
 import { renderStatus } from "../../../components/status/render";
 import { volumeProblem, volumeUse, volumeWarning } from "../../../components/status/volumes";
@@ -96,6 +96,9 @@ test("a cluster that does not refuse local writes gets a warning, unless its sta
 
 test("advice gets the stack's name as a word of the shell", () => {
   expect(withStackName("Run `galerakit recover <stack>`.", "a $&b")).toBe("Run `galerakit recover 'a $&b'`.");
+  expect(withPulumiStack("`pulumi up`, `pulumi up --stack <stack>`", "prod")).toBe(
+    "`pulumi up --stack prod`, `pulumi up --stack prod`",
+  );
 });
 
 test("a volume is a problem when nearly full, and worth a warning when past its plan", () => {

@@ -101,7 +101,7 @@ describe("expiry", () => {
   test.each([
     [0, []],
     [699, []],
-    [701.5, [expect.stringMatching(/CN=db1.* in 28 days. `pulumi up` renews it/)]],
+    [701.5, [expect.stringMatching(/CN=db1.* in 28 days. Renew it with `pulumi up`/)]],
     [731, [expect.stringContaining("expired on")]],
     [-2, [expect.stringContaining("not valid before")]],
   ])("after %d days", (days, expected) =>
