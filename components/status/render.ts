@@ -23,7 +23,7 @@ function whoWrites({ writer, writes, replicas }: Status): string {
   const promoted = replicas.find(({ state }) => state === "promoted");
   if (promoted) return `${promoted.name} has been promoted in its place.`;
   if (!writer) return writes === "unknown" ? "Its writer is unknown." : "It has no writer.";
-  const tried = { ok: ", and took a write", failing: ", but takes no writes", unknown: "" };
+  const tried = { ok: ", and took a test write", failing: ", but takes no writes", unknown: "" };
   return `The writer is ${writer}${tried[writes]}.`;
 }
 

@@ -23,7 +23,11 @@ function run(stack: string, { dryRun, ...flags }: Options): Promise<void> {
     const work = () =>
       recover(environment, { nodes, arbitrators, replicas, without, discard, dryRun: Boolean(dryRun) });
     await withClusterLock(environment, nodes, "galerakit recover", work, { wait: false });
-    print(dryRun ? "Nothing was started. Run this without --dry-run to recover." : "The cluster is running again.");
+    const running =
+      discard.length > 0
+        ? `The cluster is running, with ${discard.join(", ")} rebuilt.`
+        : "The cluster is running again.";
+    print(dryRun ? "Nothing was started. Run this without --dry-run to recover." : running);
   });
 }
 

@@ -14,7 +14,9 @@ async function digestsOf(server: Server): Promise<Map<string, string>> {
     WHERE table_schema NOT IN (${NOT_COMPARED.map(sqlString).join()})`,
   );
   const dump = `mariadb-dump ${clientOptions(server)} --compact --skip-lock-tables --skip-extended-insert --hex-blob`;
-  const commands = new Map([["the rows of mysql.db", `${dump} --no-create-info mysql db | sort`]]);
+  // What surrounds the rows differs with the client's version.
+  const sorted = "sed -E '/^(SET |COMMIT;|commit;|set |$)/d' | sort";
+  const commands = new Map([["the rows of mysql.db", `${dump} --no-create-info mysql db | ${sorted}`]]);
   for (const [database = "", table = "", type] of tables) {
     const names = [database, table].map((hex) => Buffer.from(hex, "hex").toString());
     const [title, words] = [names.join("."), names.map(shellQuote).join(" ")];
@@ -22,7 +24,7 @@ async function digestsOf(server: Server): Promise<Map<string, string>> {
     const withoutCounters = "sed -E 's/ AUTO_INCREMENT=[0-9]+//; /SETVAL[(]/d'";
     commands.set(`the definition of ${title}`, `${dump} --no-data -- ${words} | ${withoutCounters}`);
     if (type !== "SEQUENCE" && type !== "VIEW")
-      commands.set(`the rows of ${title}`, `${dump} --no-create-info --skip-triggers -- ${words} | sort`);
+      commands.set(`the rows of ${title}`, `${dump} --no-create-info --skip-triggers -- ${words} | ${sorted}`);
   }
   const script = ["export LC_ALL=C", ...[...commands.values()].map((command) => `${command} | sha256sum`)];
   const digests = (await labExec(hostOf(server), script.join("\n"))).split("\n");
