@@ -103,6 +103,8 @@ test("a lagging replica catches up from a node that has its logs, and is purged 
   const sourceOf = async () => (await replicaStatus(stack, replica)).connections[0].source;
   await moveEndpointTo(others[0]);
   await sqlOn(others[0], "CREATE TABLE shop.held (n INT PRIMARY KEY)");
+  // After the move the replica takes seconds to reconnect, and the lock below needs the table.
+  await waitFor("the table", () => sqlOn(replica, "SHOW TABLES FROM shop LIKE 'held'"), { timeoutSeconds: 60 });
   await stack.succeed("replica", "stop", "lab");
   await sqlOn(others[0], "INSERT INTO shop.held VALUES (1)");
   const missed = await writeRows("missed");
