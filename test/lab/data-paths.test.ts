@@ -60,7 +60,11 @@ test("the last release's stack is upgraded under writes, with nothing replaced o
   const before = { resources: await resources(), processes: await serverProcesses() };
 
   await stack.use("checkout");
-  expect(await status(stack)).toMatchObject({ healthy: true });
+  // The release's nodes have no login with which a write could be tried.
+  expect(await status(stack)).toMatchObject({
+    health: "unknown",
+    problems: [expect.stringMatching(/^No write was tried.*`pulumi up --stack lab`/)],
+  });
   const output = await stack.up();
   expect(output).not.toMatch(/\d+ (replaced|deleted)/);
   expect(await resources()).toEqual(expect.arrayContaining(before.resources));
