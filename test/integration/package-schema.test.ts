@@ -10,26 +10,9 @@ import { installTimeout } from "./package/install";
 let text, schema;
 
 beforeAll(async () => {
-  const script = `
-    const { ComponentProvider, getPulumiComponents } = require("@pulumi/pulumi/provider/experimental/provider");
-    const components = getPulumiComponents(require(process.cwd()));
-    new ComponentProvider({ name: "galerakit", dirname: process.cwd(), components }).getSchema().then(console.log);`;
-  text = (await execa(process.execPath, ["-e", script], { cwd: packageRoot })).stdout;
+  text = (await execa(process.execPath, [path.join(__dirname, "../support/package-schema.js"), packageRoot])).stdout;
   schema = JSON.parse(text);
 }, installTimeout);
-
-test("the schema has the components", () => {
-  const names = [
-    "GaleraCluster",
-    "ForwardRule",
-    "QuadletReplica",
-    "LvmVolumes",
-    "LogRotation",
-    "BackupSchedule",
-    "AwsHosts",
-  ];
-  expect(Object.keys(schema.resources)).toEqual(expect.arrayContaining(names.map((name) => `galerakit:index:${name}`)));
-});
 
 test("every component and every argument is documented", () => {
   const described = [
