@@ -1,14 +1,19 @@
-import "./sdk.resource";
+import "./environment/sdk.resource";
 
 export type { BastionArgs, HostArgs } from "./host/args";
-export { HostFirewall, type ForwardArgs, type HostFirewallArgs, type PortArgs } from "./firewall/firewall.resource";
-export { ForwardRule, type ForwardRuleArgs } from "./firewall/forward-rule.resource";
-export { Protocol } from "./firewall/schema";
-export { LogRotation, type LogRotationArgs } from "./logs/rotation.resource";
-export { Filesystem, StorageMode } from "./storage/schema";
-export { LvmVolumes, type LvmVolumesArgs, type VolumeArgs } from "./storage/volumes.resource";
-export { BalancerCheck, type BalancerCheckArgs } from "./endpoint/balancer.resource";
-export { FloatingEndpoint, type FloatingEndpointArgs } from "./endpoint/floating.resource";
+export {
+  HostFirewall,
+  type ForwardArgs,
+  type HostFirewallArgs,
+  type PortArgs,
+} from "./resources/firewall/firewall.resource";
+export { ForwardRule, type ForwardRuleArgs } from "./resources/firewall/forward-rule.resource";
+export { Protocol } from "./spec/firewall";
+export { LogRotation, type LogRotationArgs } from "./resources/logs/rotation.resource";
+export { Filesystem, StorageMode } from "./spec/storage";
+export { LvmVolumes, type LvmVolumesArgs, type VolumeArgs } from "./resources/storage/volumes.resource";
+export { BalancerCheck, type BalancerCheckArgs } from "./resources/endpoint/balancer.resource";
+export { FloatingEndpoint, type FloatingEndpointArgs } from "./resources/endpoint/floating.resource";
 export { deployStack } from "./environment/deploy.resource";
 export type {
   DatabaseArgs,
@@ -17,16 +22,16 @@ export type {
   RepositoryArgs,
   ServerSizesArgs,
   UserArgs,
-} from "./galera/args";
-export { LocalWrites } from "./galera/schema";
-export { GaleraCluster } from "./galera/cluster.resource";
+} from "./resources/galera/args";
+export { LocalWrites } from "./spec/cluster";
+export { GaleraCluster } from "./resources/galera/cluster.resource";
 export {
   BackupSchedule,
   type BackupScheduleArgs,
   type OffsiteArgs,
   type S3Args,
   type SftpArgs,
-} from "./backup/schedule.resource";
+} from "./resources/backup/schedule.resource";
 export type {
   QuadletReplicaArgs,
   ReplicaClusterArgs,
@@ -37,9 +42,16 @@ export type {
   ReplicaSizeArgs,
   ReplicaSourceArgs,
   ReplicaSourceTlsArgs,
-} from "./replica/args";
-export { QuadletReplica } from "./replica/replica.resource";
-export { AwsHosts, type AwsMachine } from "./aws/hosts.resource";
-export { AwsRole, EbsUse } from "./aws/args";
-export type { AwsBastionArgs, AwsHostArgs, AwsHostsArgs, AwsIngressArgs, AwsVpcArgs, EbsVolumeArgs } from "./aws/args";
-export { EbsType } from "./aws/schema";
+} from "./resources/replica/args";
+export { QuadletReplica } from "./resources/replica/replica.resource";
+export { AwsHosts, type AwsMachine } from "./resources/aws/hosts.resource";
+export { AwsRole, EbsUse } from "./resources/aws/args";
+export type {
+  AwsBastionArgs,
+  AwsHostArgs,
+  AwsHostsArgs,
+  AwsIngressArgs,
+  AwsVpcArgs,
+  EbsVolumeArgs,
+} from "./resources/aws/args";
+export { EbsType } from "./spec/aws";

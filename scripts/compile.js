@@ -27,10 +27,25 @@ function sourcesIn(folder) {
   });
 }
 
-/** Compiles the files that changed. An installed package has no scripts/cli.ts and comes compiled. */
+/** What was compiled from a file that has moved would still load, and hide a wrong path. */
+function removeOrphans(folder, sources) {
+  const compiled = path.join(root, "dist", folder);
+  if (!fs.existsSync(compiled)) return;
+  if (!fs.existsSync(path.join(root, folder))) return fs.rmSync(compiled, { recursive: true, force: true });
+  for (const entry of fs.readdirSync(compiled, { withFileTypes: true })) {
+    const file = path.join(folder, entry.name);
+    const source = file.replace(/\.(js|d\.ts)$/, ".ts");
+    if (entry.isDirectory()) removeOrphans(file, sources);
+    else if (source !== file && !sources.has(source)) fs.rmSync(path.join(compiled, entry.name), { force: true });
+  }
+}
+
+/** Compiles the files that changed. An installed package has no scripts/cli/main.ts and comes compiled. */
 function compile() {
-  if (!fs.existsSync(path.join(root, "scripts", "cli.ts"))) return;
-  for (const file of ["components", "scripts", "stacks"].flatMap(sourcesIn)) {
+  if (!fs.existsSync(path.join(root, "scripts", "cli", "main.ts"))) return;
+  const sources = new Set(["components", "scripts", "stacks"].flatMap(sourcesIn));
+  removeOrphans(".", sources);
+  for (const file of sources) {
     const source = path.join(root, file);
     const target = path.join(root, "dist", file.replace(/\.ts$/, ".js"));
     const { mtime } = fs.statSync(source);

@@ -1,3 +1,3 @@
 #!/usr/bin/env node
 require("./compile").compile();
-require("../dist/scripts/cli").main(process.argv);
+require("../dist/scripts/cli/main").main(process.argv);

@@ -1,7 +1,7 @@
 // The published method (Severalnines, "Capacity Planning for MySQL and MariaDB"), shown beside the plan.
-import { GB, MONTH, WEEK, YEAR } from "../config/units";
+import { GB, MONTH, WEEK, YEAR } from "../core/units";
+import type { CapacitySpec } from "../spec/capacity";
 import type { Growth } from "./growth";
-import type { CapacitySpec } from "./schema";
 
 export interface Baseline {
   growthBytes: number;

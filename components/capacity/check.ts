@@ -1,8 +1,8 @@
-import type { StackSpec } from "../config/schema";
-import { didYouMean } from "../config/suggest";
-import { formatDecimalSize } from "../config/units";
-import { warningAt, type Problem } from "../errors";
-import { ASSUMED, type CapacitySpec } from "./schema";
+import { warningAt, type Problem } from "../core/errors";
+import { didYouMean } from "../core/suggest";
+import { formatDecimalSize } from "../core/units";
+import { ASSUMED, type CapacitySpec } from "../spec/capacity";
+import type { StackSpec } from "../spec/schema";
 
 function checkGrowth({ growth }: CapacitySpec): Problem[] {
   const { previousBackup, latestBackup, rate, compound } = growth;

@@ -1,10 +1,10 @@
 // How large the database is today, and how much it will have grown at any later time.
-import { formatDate } from "../config/dates";
-import { formatNumber } from "../config/numbers";
-import { DAY, formatDecimalSize, formatDuration, formatPercent, formatRate, MONTH, parseSize } from "../config/units";
-import { InputError, warningAt, type Problem } from "../errors";
+import { formatDate } from "../core/dates";
+import { InputError, warningAt, type Problem } from "../core/errors";
+import { formatNumber } from "../core/numbers";
+import { DAY, formatDecimalSize, formatDuration, formatPercent, formatRate, MONTH, parseSize } from "../core/units";
+import { ASSUMED, parseGrowthRate, type CapacitySpec, type SizeOrShare } from "../spec/capacity";
 import { HISTORY_KEY, type Sample } from "./history";
-import { ASSUMED, parseGrowthRate, type CapacitySpec, type SizeOrShare } from "./schema";
 import { median } from "./statistics";
 import { backtest, fitTrend, type Backtest } from "./trend";
 

@@ -1,9 +1,9 @@
 // Finds the date column, the size column and its unit in a history file.
-import type { CsvRow } from "../config/csv";
-import { isDate, readDate } from "../config/dates";
-import { plainText, splitQuantity } from "../config/numbers";
-import { bytesIn } from "../config/units";
-import { InputError } from "../errors";
+import type { CsvRow } from "../core/csv";
+import { isDate, readDate } from "../core/dates";
+import { InputError } from "../core/errors";
+import { plainText, splitQuantity } from "../core/numbers";
+import { bytesIn } from "../core/units";
 
 export interface Layout {
   dateColumn: number;

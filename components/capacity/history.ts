@@ -1,10 +1,10 @@
 // Reads a history of dated database sizes, as a person or a spreadsheet saved it.
-import { parseCsv, type CsvRow } from "../config/csv";
-import { DATE_ORDERS, formatDate, isDate, readDate, type DateOrder, type DateReadings } from "../config/dates";
-import { isAmbiguous, markShownBy, quoted, splitQuantity, type DecimalMark } from "../config/numbers";
-import { decodeText } from "../config/text";
-import { MiB, parseSize } from "../config/units";
-import { InputError, messageOf, warningAt, type Problem } from "../errors";
+import { parseCsv, type CsvRow } from "../core/csv";
+import { DATE_ORDERS, formatDate, isDate, readDate, type DateOrder, type DateReadings } from "../core/dates";
+import { InputError, messageOf, warningAt, type Problem } from "../core/errors";
+import { isAmbiguous, markShownBy, quoted, splitQuantity, type DecimalMark } from "../core/numbers";
+import { decodeText } from "../core/text";
+import { MiB, parseSize } from "../core/units";
 import { findLayout, type Layout } from "./history-layout";
 import { median } from "./statistics";
 

@@ -1,12 +1,12 @@
 // What each volume must hold once the database has grown by a given amount.
-import type { RolePolicy } from "../backup/policy";
-import type { Role } from "../config/hosts";
-import type { StackSpec } from "../config/schema";
-import { formatDuration, formatPercent, formatRate, formatSize, HOUR, MiB, MINUTE } from "../config/units";
-import { LOG_FILES } from "../logs/schema";
-import type { VolumeName } from "../storage/schema";
-import type { CapacitySpec } from "./schema";
-import type { ServerSizes } from "./server";
+import { formatDuration, formatPercent, formatRate, formatSize, HOUR, MiB, MINUTE } from "../core/units";
+import type { ServerSizes } from "../mariadb/settings/sizes";
+import type { RolePolicy } from "../spec/backup-policy";
+import type { CapacitySpec } from "../spec/capacity";
+import type { Role } from "../spec/hosts";
+import { LOG_FILES } from "../spec/logs";
+import type { StackSpec } from "../spec/schema";
+import type { VolumeName } from "../spec/storage";
 
 /** All that one host's needs follow from. */
 export interface Workload {

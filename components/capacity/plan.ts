@@ -1,24 +1,25 @@
 // The capacity model: from a stack's assumptions to the size of every volume. No size depends on today's date.
 import path from "node:path";
-import { backupPolicy, type BackupPolicy } from "../backup/policy";
-import { formatDate } from "../config/dates";
-import { hostsOf, type Role, type StackHost } from "../config/hosts";
-import type { StackSpec } from "../config/schema";
-import { stackPath, type Stack } from "../config/stack";
-import { readLimited } from "../config/text";
-import { formatDuration, formatSize, GiB, LARGEST_SIZE, parseRate } from "../config/units";
-import { InputError, warningAt, type Problem } from "../errors";
-import { VOLUME_NAMES } from "../storage/schema";
+import { formatDate } from "../core/dates";
+import { InputError, warningAt, type Problem } from "../core/errors";
+import { readLimited } from "../core/text";
+import { formatDuration, formatSize, GiB, LARGEST_SIZE, parseRate } from "../core/units";
+import type { ServerSizes } from "../mariadb/settings/sizes";
+import { backupPolicy, type BackupPolicy } from "../spec/backup-policy";
+import { ASSUMED } from "../spec/capacity";
+import { hostsOf, type Role, type StackHost } from "../spec/hosts";
+import type { StackSpec } from "../spec/schema";
+import { stackPath, type Stack } from "../spec/stack";
+import { VOLUME_NAMES } from "../spec/storage";
 import { baselineOf, type Baseline } from "./baseline";
 import { modelGrowth, type Curve, type Growth } from "./growth";
 import { HISTORY_KEY, HISTORY_LIMITS, parseHistory, type History } from "./history";
 import { snapshotNeed, type Workload } from "./parts";
-import { ASSUMED } from "./schema";
-import { roundUp, serverSizes, type ServerSizes } from "./server";
+import { roundUp, serverSizes } from "./server";
 import { sum } from "./statistics";
 import { planVolume, type VolumePlan } from "./volume";
 
-export type { ServerSizes, VolumePlan };
+export type { VolumePlan };
 
 export interface HostPlan {
   name: string;

@@ -1,13 +1,6 @@
-import { GiB, HOUR, KiB, MiB } from "../config/units";
-import type { CapacitySpec } from "./schema";
-
-/** The values that both size a volume and are written into the server's option file. */
-export interface ServerSizes {
-  redoLogBytes: number;
-  gcacheBytes: number;
-  maxBinlogBytes: number;
-  binlogRetentionSeconds: number;
-}
+import { GiB, HOUR, KiB, MiB } from "../core/units";
+import type { ServerSizes } from "../mariadb/settings/sizes";
+import type { CapacitySpec } from "../spec/capacity";
 
 export function roundUp(bytes: number, unit: number): number {
   return Math.ceil(bytes / unit) * unit;

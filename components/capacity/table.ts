@@ -1,7 +1,7 @@
 // The plan as plain text, for `pulumi preview` and `galerakit size`.
-import { counted } from "../config/numbers";
-import { formatDecimalSize, formatDuration, formatSize } from "../config/units";
-import { renderTable } from "../table";
+import { counted } from "../core/numbers";
+import { renderTable } from "../core/table";
+import { formatDecimalSize, formatDuration, formatSize } from "../core/units";
 import type { CapacityPlan, HostPlan } from "./plan";
 import { describeBaseline, describeFill, gibibytes, groupAlike, NEVER_SHRINKS } from "./wording";
 

@@ -1,8 +1,8 @@
 // Turns a volume's needs into its size, and finds how long that size lasts.
-import { formatPercent, formatSize, GiB, HOUR, MiB, YEAR } from "../config/units";
-import type { VolumeName } from "../storage/schema";
+import { formatPercent, formatSize, GiB, HOUR, MiB, YEAR } from "../core/units";
+import type { VolumeName } from "../spec/storage";
 import type { Growth } from "./growth";
-import { need, NEEDS, type Need, type Workload } from "./parts";
+import { need, NEEDS, type Workload, type Need } from "./parts";
 import { roundUp } from "./server";
 import { sum } from "./statistics";
 

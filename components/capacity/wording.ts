@@ -1,7 +1,7 @@
 // The phrases that all reports share.
-import { formatDate } from "../config/dates";
-import { counted, formatNumber } from "../config/numbers";
-import { DAY, GB, GiB, MB, MONTH, YEAR } from "../config/units";
+import { formatDate } from "../core/dates";
+import { counted, formatNumber } from "../core/numbers";
+import { DAY, GB, GiB, MB, MONTH, YEAR } from "../core/units";
 import type { Baseline } from "./baseline";
 
 export const NEVER_SHRINKS = "Volumes never shrink: a smaller plan keeps the volume at its size.";

@@ -1,9 +1,9 @@
 // Changes values in a stack file by replacing only their own characters, so comments and layout stay as they are.
 import { isDeepStrictEqual } from "node:util";
 import { isAlias, isMap, isNode, isScalar, isSeq, stringify, type Node, type YAMLMap } from "yaml";
-import { InputError } from "../errors";
+import { InputError } from "../core/errors";
+import { decodeText, encodeText } from "../core/text";
 import { alterationOf } from "./bare";
-import { decodeText, encodeText } from "./text";
 import { withValue } from "./tree";
 import { KEY_PREFIX, readYaml } from "./yaml";
 

@@ -1,10 +1,10 @@
 // Reads a stack file into the configuration that Pulumi will hand the program, and finds what only its text shows.
-import { InputError, type Problem } from "../errors";
-import { stackSchema } from "./schema";
-import { didYouMean } from "./suggest";
-import { decodeText, firstNonUtf8Line, readLimited, refuseAboveLimit, type DecodedText } from "./text";
+import { InputError, type Problem } from "../core/errors";
+import { didYouMean } from "../core/suggest";
+import { decodeText, firstNonUtf8Line, readLimited, refuseAboveLimit, type DecodedText } from "../core/text";
+import { KiB } from "../core/units";
+import { stackSchema } from "../spec/schema";
 import { isRecord } from "./tree";
-import { KiB } from "./units";
 import { KEY_PREFIX, PASTED_SPACE, PASTED_SPACE_REASON, readYaml } from "./yaml";
 
 export { KEY_PREFIX };

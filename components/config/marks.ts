@@ -1,6 +1,6 @@
 // Settles what 1,177 MB means in a stack file, from how the file writes its other quantities.
-import { warningAt, type Problem } from "../errors";
-import { isAmbiguous, markShownBy, readNumber, splitQuantity, type DecimalMark } from "./numbers";
+import { warningAt, type Problem } from "../core/errors";
+import { isAmbiguous, markShownBy, readNumber, splitQuantity, type DecimalMark } from "../core/numbers";
 import { isRecord } from "./tree";
 
 /** The sections that hold quantities and no secrets or server settings, which must stay as they are typed. */

@@ -1,10 +1,10 @@
 // Finds stack files the way Pulumi does.
 import { existsSync, readdirSync, statSync } from "node:fs";
 import path from "node:path";
-import { InputError } from "../errors";
-import { decodeText, readLimited } from "./text";
+import { InputError } from "../core/errors";
+import { decodeText, readLimited } from "../core/text";
+import { MiB } from "../core/units";
 import { valueAt } from "./tree";
-import { MiB } from "./units";
 import { readYaml } from "./yaml";
 
 const STACK_FILE = /^Pulumi\.(.+)\.ya?ml$/;

@@ -1,18 +1,18 @@
-import { checkAws } from "../aws/check";
-import { checkBackup } from "../backup/check";
 import { checkCapacity } from "../capacity/check";
-import type { Problem } from "../errors";
-import { checkFirewall } from "../firewall/check";
-import { checkCluster } from "../galera/check";
-import { checkHosts } from "../host/check";
-import { checkLogs } from "../logs/check";
-import { checkReplicas } from "../replica/check";
-import { checkStackSettings } from "../settings/check";
-import { checkStorage } from "../storage/check";
-import { checkTls } from "../tls/check";
-import { describeIssue, wording } from "./issues";
+import type { Problem } from "../core/errors";
+import { describeIssue, wording } from "../core/issues";
+import { checkAws } from "../resources/aws/check";
+import { checkBackup } from "../resources/backup/check";
+import { checkFirewall } from "../resources/firewall/check";
+import { checkCluster } from "../resources/galera/check";
+import { checkLogs } from "../resources/logs/check";
+import { checkReplicas } from "../resources/replica/check";
+import { checkStorage } from "../resources/storage/check";
+import { checkTls } from "../resources/tls/check";
+import { stackSchema, type StackSpec } from "../spec/schema";
+import { checkHosts } from "./check-hosts";
+import { checkStackSettings } from "./check-settings";
 import { settleMarks } from "./marks";
-import { stackSchema, type StackSpec } from "./schema";
 
 /** The rules that span several keys. */
 const CHECKS: ((spec: StackSpec) => Problem[])[] = [

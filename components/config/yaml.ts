@@ -1,7 +1,7 @@
 // Reads YAML within limits, into the values that Pulumi's own reader would give.
 import { Composer, isAlias, isMap, isScalar, isSeq, Lexer, LineCounter, Parser, visit } from "yaml";
 import type { Alias, CST, Document, Node, Pair, Scalar, YAMLMap } from "yaml";
-import { InputError, type Problem } from "../errors";
+import { InputError, type Problem } from "../core/errors";
 import { alterationOf } from "./bare";
 import { isRecord } from "./tree";
 

@@ -1,17 +1,17 @@
 import * as pulumi from "@pulumi/pulumi";
-import type { AwsHostArgs, AwsHostsArgs } from "../aws/args";
-import { neededGiB, planEbs } from "../aws/ebs";
-import { AwsHosts } from "../aws/hosts.resource";
-import { zoneOf, zonesOf } from "../aws/placement";
-import type { AwsSpec } from "../aws/schema";
-import { ingressOf } from "../aws/ingress";
-import { backupPolicy } from "../backup/policy";
 import type { CapacityPlan } from "../capacity/plan";
-import { hostsOf, type StackHost } from "../config/hosts";
-import type { Stack } from "../config/stack";
-import { GiB } from "../config/units";
-import { InputError, type Problem } from "../errors";
-import { bastionOf, readPrivateKey } from "../host/inventory";
+import { bastionOf, readPrivateKey } from "../config/inventory";
+import { InputError, type Problem } from "../core/errors";
+import { GiB } from "../core/units";
+import type { AwsHostArgs, AwsHostsArgs } from "../resources/aws/args";
+import { neededGiB, planEbs } from "../resources/aws/ebs";
+import { AwsHosts } from "../resources/aws/hosts.resource";
+import { ingressOf } from "../resources/aws/ingress";
+import { zoneOf, zonesOf } from "../resources/aws/placement";
+import type { AwsSpec } from "../spec/aws";
+import { backupPolicy } from "../spec/backup-policy";
+import { hostsOf, type StackHost } from "../spec/hosts";
+import type { Stack } from "../spec/stack";
 import type { Machine, Site } from "./blueprint";
 
 function hostArgs(stack: Stack, aws: AwsSpec, plan: CapacityPlan, host: StackHost): AwsHostArgs {

@@ -1,7 +1,7 @@
 import * as pulumi from "@pulumi/pulumi";
-import { backupPolicy, isFiltered } from "../backup/policy";
-import { BackupSchedule, type OffsiteArgs } from "../backup/schedule.resource";
-import type { Secret } from "../config/secret";
+import type { Secret } from "../core/secret";
+import { BackupSchedule, type OffsiteArgs } from "../resources/backup/schedule.resource";
+import { backupPolicy, isFiltered } from "../spec/backup-policy";
 import type { Blueprint, Machine, PartOptions } from "./blueprint";
 
 const seconds = (count: number) => `${count} seconds`;

@@ -1,9 +1,9 @@
 import type * as pulumi from "@pulumi/pulumi";
 import type { CapacityPlan } from "../capacity/plan";
-import type { StackHost } from "../config/hosts";
-import type { Stack } from "../config/stack";
 import type { HostArgs } from "../host/args";
-import type { VolumeName } from "../storage/schema";
+import type { StackHost } from "../spec/hosts";
+import type { Stack } from "../spec/stack";
+import type { VolumeName } from "../spec/storage";
 
 /** A host of the stack, with the machine that it is. */
 export interface Machine extends StackHost {

@@ -1,8 +1,8 @@
 import type * as pulumi from "@pulumi/pulumi";
-import type { Role } from "../config/hosts";
-import { BalancerCheck } from "../endpoint/balancer.resource";
-import { FloatingEndpoint } from "../endpoint/floating.resource";
-import { GaleraCluster } from "../galera/cluster.resource";
+import { BalancerCheck } from "../resources/endpoint/balancer.resource";
+import { FloatingEndpoint } from "../resources/endpoint/floating.resource";
+import { GaleraCluster } from "../resources/galera/cluster.resource";
+import type { Role } from "../spec/hosts";
 import type { Blueprint, PartOptions } from "./blueprint";
 
 const hostsWith = ({ machines }: Blueprint, role: Role) =>

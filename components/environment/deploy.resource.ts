@@ -5,18 +5,19 @@ import * as pulumi from "@pulumi/pulumi";
 import { planCapacity } from "../capacity/plan";
 import { renderPlanTable } from "../capacity/table";
 import { KEY_PREFIX, readStackFile } from "../config/file";
+import { stackFromConfig } from "../config/load";
 import { findProject } from "../config/project";
-import { stackFromConfig, type Stack } from "../config/stack";
-import { formatProblem, InputError, withoutFrames } from "../errors";
-import { STOPPED_ADVICE } from "../galera/advice";
-import { isInPrimary, observeCluster } from "../galera/facts";
+import { formatProblem, InputError, withoutFrames } from "../core/errors";
+import { waitFor } from "../core/wait";
 import { withSsh } from "../host/ssh";
+import { withStackName } from "../host/stack-name";
 import type { Target } from "../host/target";
-import { withStackName } from "../operation/stack-name";
-import { assessCluster } from "../status/cluster";
-import { collect } from "../status/findings";
-import { checkLocalWrites } from "../status/writes";
-import { waitFor } from "../wait";
+import { assessCluster } from "../operations/status/cluster";
+import { collect } from "../operations/status/findings";
+import { checkLocalWrites } from "../operations/status/writes";
+import { STOPPED_ADVICE } from "../resources/galera/advice";
+import { isInPrimary, observeCluster } from "../resources/galera/facts";
+import type { Stack } from "../spec/stack";
 import { Environment } from "./environment.resource";
 
 function decode(text: string): unknown {

@@ -1,10 +1,10 @@
 import * as pulumi from "@pulumi/pulumi";
 import type { CapacityPlan } from "../capacity/plan";
-import type { Stack } from "../config/stack";
 import { resolveTarget } from "../host/step.resource";
 import type { Target } from "../host/target";
-import { addBackups } from "./backup.resource";
+import type { Stack } from "../spec/stack";
 import { awsSite } from "./aws.resource";
+import { addBackups } from "./backup.resource";
 import type { Blueprint, Machine } from "./blueprint";
 import { addCluster, addEndpoint } from "./cluster.resource";
 import { addFirewall } from "./firewall.resource";

@@ -1,6 +1,6 @@
 import type * as pulumi from "@pulumi/pulumi";
-import { HostFirewall } from "../firewall/firewall.resource";
-import { hostRules, type Rules } from "../firewall/rules";
+import { HostFirewall } from "../resources/firewall/firewall.resource";
+import { hostRules, type Rules } from "../resources/firewall/rules";
 import type { Blueprint, Machine, PartOptions } from "./blueprint";
 
 export function firewallRules({ stack, machines, endpoint }: Blueprint, machine: Machine): Rules<pulumi.Input<string>> {

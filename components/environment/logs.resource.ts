@@ -1,5 +1,5 @@
 import type * as pulumi from "@pulumi/pulumi";
-import { LogRotation } from "../logs/rotation.resource";
+import { LogRotation } from "../resources/logs/rotation.resource";
 import type { Blueprint, Machine, PartOptions } from "./blueprint";
 
 /** For nodes and replicas, once their server is set up. */

@@ -1,12 +1,12 @@
 import * as pulumi from "@pulumi/pulumi";
-import { checkFirewallCall } from "../firewall/policy";
-import { renderNodeConfig } from "../galera/config";
+import { operationStep } from "../host/operation-step.resource";
 import { isAway, resolveTarget } from "../host/step.resource";
-import { operationStep } from "../operation/step.resource";
-import type { PreflightInput } from "../preflight/preflight";
-import { checkVolumesCall } from "../storage/layout";
+import { checkFirewallCall } from "../resources/firewall/policy";
+import { renderNodeConfig } from "../resources/galera/config";
+import { checkVolumesCall } from "../resources/storage/layout";
 import type { Blueprint, PartOptions } from "./blueprint";
 import { firewallRules } from "./firewall.resource";
+import type { PreflightInput } from "./preflight/preflight";
 import { volumeLayout } from "./storage.resource";
 
 /** Runs before any host's step whenever the stack changes, so that a refusal leaves all hosts as they are. */
@@ -41,5 +41,5 @@ export function addPreflight(blueprint: Blueprint, options: PartOptions): pulumi
     bootSeconds: aws ? 300 : 0,
     spec: JSON.stringify(stack.spec),
   };
-  return operationStep(`${blueprint.name}-preflight`, { module: "preflight/preflight", input }, options);
+  return operationStep(`${blueprint.name}-preflight`, { operation: "preflight/preflight", input }, options);
 }

@@ -1,10 +1,10 @@
 import * as pulumi from "@pulumi/pulumi";
-import { sortedEntries } from "../config/hosts";
-import { InputError } from "../errors";
-import type { ReplicaConnectionArgs, ReplicaSourceArgs } from "../replica/args";
-import { inheritSettings, runsEvents } from "../replica/config";
-import { QuadletReplica } from "../replica/replica.resource";
-import type { ReplicaSpec, SourceSpec } from "../replica/schema";
+import { InputError } from "../core/errors";
+import { sortedEntries } from "../core/maps";
+import type { ReplicaConnectionArgs, ReplicaSourceArgs } from "../resources/replica/args";
+import { inheritSettings, runsEvents } from "../resources/replica/config";
+import { QuadletReplica } from "../resources/replica/replica.resource";
+import type { ReplicaSpec, SourceSpec } from "../spec/replicas";
 import type { Blueprint, Machine, PartOptions } from "./blueprint";
 
 const seconds = (count: number) => `${count} seconds`;

@@ -1,11 +1,11 @@
 import * as pulumi from "@pulumi/pulumi";
-import { hostsOf } from "../config/hosts";
-import type { Stack } from "../config/stack";
-import { formatProblem, InputError } from "../errors";
-import { inventoryOf } from "../host/inventory";
+import { inventoryOf } from "../config/inventory";
+import { formatProblem, InputError } from "../core/errors";
+import { askOperation } from "../host/operation-step.resource";
 import { markAway } from "../host/step.resource";
 import type { Target } from "../host/target";
-import { askOperation } from "../operation/step.resource";
+import { hostsOf } from "../spec/hosts";
+import type { Stack } from "../spec/stack";
 import type { Machine, Site } from "./blueprint";
 
 /** The hosts that the stack file lists. A preview needs no keys, so it only warns of missing ones. */

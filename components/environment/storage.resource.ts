@@ -1,6 +1,6 @@
 import type * as pulumi from "@pulumi/pulumi";
-import { stackLayout, type VolumeLayout } from "../storage/layout";
-import { LvmVolumes } from "../storage/volumes.resource";
+import { stackLayout, type VolumeLayout } from "../resources/storage/layout";
+import { LvmVolumes } from "../resources/storage/volumes.resource";
 import type { Blueprint, Machine, PartOptions } from "./blueprint";
 
 /** What a node's or a replica's volumes should be. */

@@ -1,11 +1,11 @@
 import * as pulumi from "@pulumi/pulumi";
-import type { Stack } from "../config/stack";
-import { InputError } from "../errors";
+import { InputError } from "../core/errors";
+import { operationStep } from "../host/operation-step.resource";
 import { resolveTarget, unlessAway } from "../host/step.resource";
-import { operationStep } from "../operation/step.resource";
-import { certificateProblems, renewalRound } from "../tls/expiry";
-import type { InstallInput } from "../tls/install";
-import { bundleOf, certificatesIn, type KeyPair } from "../tls/pem";
+import { certificateProblems, renewalRound } from "../resources/tls/expiry";
+import type { InstallInput } from "../resources/tls/install";
+import { bundleOf, certificatesIn, type KeyPair } from "../resources/tls/pem";
+import type { Stack } from "../spec/stack";
 import type { Blueprint, Machine, PartOptions } from "./blueprint";
 
 export interface Authority {
@@ -27,7 +27,7 @@ function ownSigner(certificate: string, key: string): pulumi.Output<KeyPair> {
 function generatedSigner(name: string, clusterName: string, options: pulumi.ResourceOptions): pulumi.Output<KeyPair> {
   const step = operationStep(
     `${name}-authority`,
-    { module: "tls/authority", input: { clusterName }, generatesSecret: true },
+    { operation: "tls/authority", input: { clusterName }, generatesSecret: true },
     options,
   );
   return pulumi.secret(step.stdout).apply((text) => JSON.parse(text) as KeyPair);
@@ -65,7 +65,7 @@ export function addCertificates(
   };
   return operationStep(
     `${blueprint.name}-${machine.name}-certificate`,
-    { module: "tls/install", input },
+    { operation: "tls/install", input },
     unlessAway(machine.host, options),
   );
 }

@@ -4,7 +4,7 @@ import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import path from "node:path";
 import execa from "execa";
-import { OperationError } from "../errors";
+import { OperationError } from "../core/errors";
 import { shellQuote } from "./quote";
 import type { SshServer, Target } from "./target";
 

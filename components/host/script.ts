@@ -1,8 +1,9 @@
 // Assembles the text that bash runs on a host. Pulumi's steps and the command line's operations both use it.
 import path from "node:path";
-import { readAsset } from "../assets";
+import { readAsset } from "../core/assets";
 import { PATHS } from "./paths";
 import { shellQuote } from "./quote";
+import { STEP_SCRIPTS, type StepId } from "./stable-ids";
 import { SYSTEMS, type System } from "./systems";
 
 /** Shell variables. A list becomes an array, and a boolean `true` or `false`. */
@@ -51,10 +52,12 @@ function inline(file: string, seen: Set<string>): string {
   return file === "host/packages.sh" ? `${systemTable()}\n${text}` : text;
 }
 
+const fileOf = (script: string) => (Object.hasOwn(STEP_SCRIPTS, script) ? STEP_SCRIPTS[script as StepId] : script);
+
 const bundles = new Map<string, string>();
 
 /**
- * A script under components/ as one self-contained text: the paths, host/lib.sh, and each file that a line
+ * A script, given by its stable ID or its path under components/, as one self-contained text: the paths, host/lib.sh, and each file that a line
  * `source ../folder/file.sh` names. It can be installed on a host as a program, too.
  */
 export function bundleScript(...files: string[]): string {
@@ -62,7 +65,9 @@ export function bundleScript(...files: string[]): string {
   const seen = new Set<string>();
   const text =
     bundles.get(key) ??
-    ["#!/bin/bash", assignments(PATHS), ...["host/lib.sh", ...files].map((file) => inline(file, seen))].join("\n");
+    ["#!/bin/bash", assignments(PATHS), ...["host/lib.sh", ...files].map((file) => inline(fileOf(file), seen))].join(
+      "\n",
+    );
   bundles.set(key, text);
   return text;
 }

@@ -2,7 +2,7 @@
 import { once } from "node:events";
 import type { Readable } from "node:stream";
 import execa from "execa";
-import { OperationError } from "../errors";
+import { OperationError } from "../core/errors";
 import { connect, UnreachableError, type Connection } from "./connection";
 import { shellQuote } from "./quote";
 import { asRoot, assignments, bundleScript, type Values } from "./script";

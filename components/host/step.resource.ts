@@ -3,14 +3,15 @@ import { remote } from "@pulumi/command";
 import * as pulumi from "@pulumi/pulumi";
 import type { HostArgs } from "./args";
 import { asRoot, assignments, bundleScript, type Values } from "./script";
+import type { StepId } from "./stable-ids";
 import type { Target } from "./target";
 
 export interface StepArgs {
   host: HostArgs;
   /** What the step looks after, such as "volumes". It is unique on its host. */
   step: string;
-  /** A file under components/ with an idempotent function `apply`, and if it likes a `drift` (see host/step.sh). */
-  script: string;
+  /** A script with an idempotent function `apply`, and if it likes a `drift` (see host/step.sh). */
+  script: StepId;
   /** Whether the script also has a function `remove`, for when the step leaves the stack. */
   removable?: boolean;
   /** Shell variables that previews show, line by line. Rendered files go here. */

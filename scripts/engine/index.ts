@@ -1,10 +1,10 @@
 import path from "node:path";
 import execa from "execa";
 import { findProject, listStackFiles, stackNameOf } from "../../components/config/project";
-import { OperationError } from "../../components/errors";
-import { progress } from "../output";
+import { OperationError } from "../../components/core/errors";
+import { progress } from "../terminal/output";
 import { locateCli } from "./locate";
-import { backendEnv, type Environment, passphraseEnv } from "./project";
+import { backendEnv, passphraseEnv, type Environment } from "./project";
 import { keepStackFile } from "./stack-file";
 
 export { NoEngineError } from "./locate";

@@ -1,7 +1,7 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { isDeepStrictEqual } from "node:util";
 import { isMap, parseDocument, stringify } from "yaml";
-import { decodeText, encodeText } from "../../components/config/text";
+import { decodeText, encodeText } from "../../components/core/text";
 
 /** The keys beside `config`, such as `encryptionsalt`. A file that does not parse has no header. */
 function headerOf(text: string): Record<string, unknown> | undefined {

@@ -1,5 +1,5 @@
 // The lab's fixed names, addresses and ports.
-import { InputError } from "../../components/errors";
+import { InputError } from "../../components/core/errors";
 
 export type HostKind = "container" | "vm";
 

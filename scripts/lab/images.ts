@@ -3,11 +3,11 @@ import { createHash } from "node:crypto";
 import { existsSync, mkdirSync, readFileSync } from "node:fs";
 import path from "node:path";
 import execa from "execa";
-import { InputError, OperationError } from "../../components/errors";
-import { progress } from "../output";
+import { InputError, OperationError } from "../../components/core/errors";
+import { allFinished } from "../../components/core/wait";
+import { progress } from "../terminal/output";
 import { hostsFile, type HostKind } from "./hosts";
 import { imageFolder, shellScript } from "./paths";
-import { allFinished } from "../../components/wait";
 import { lastLines } from "./system";
 
 export const IMAGE_NAMES = ["debian13", "bare", "debian12"] as const;

@@ -1,8 +1,9 @@
 // What can be done with the lab, by `galerakit lab` and by tests.
 import { rmSync } from "node:fs";
 import execa from "execa";
-import { InputError, OperationError } from "../../components/errors";
-import { progress } from "../output";
+import { InputError, OperationError } from "../../components/core/errors";
+import { allFinished } from "../../components/core/wait";
+import { progress } from "../terminal/output";
 import { DEFAULT_HOSTS, HOST_SLOTS, slotOf, slotsOf, type HostKind, type HostSlot } from "./hosts";
 import { ensureImage, imageNamed, planImage, type ImageName } from "./images";
 import { sshArguments, syncLogin } from "./login";
@@ -12,7 +13,6 @@ import { LAB_KNOWN_HOSTS_FILE, STATE_FOLDER } from "./paths";
 import { isRunning, killGroup } from "./processes";
 import { forgetRecord, readRecord, requireRecord } from "./records";
 import { assertLabCanRun, ensureLabPackages } from "./requirements";
-import { allFinished } from "../../components/wait";
 import { run, withLock } from "./system";
 import { growDataDisk } from "./vm";
 

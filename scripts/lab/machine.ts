@@ -2,9 +2,9 @@
 import { existsSync } from "node:fs";
 import path from "node:path";
 import execa from "execa";
-import { OperationError } from "../../components/errors";
-import { waitFor } from "../../components/wait";
-import { progress } from "../output";
+import { OperationError } from "../../components/core/errors";
+import { waitFor } from "../../components/core/wait";
+import { progress } from "../terminal/output";
 import { createContainer, nspawnArguments } from "./container";
 import { LAB_USER, type HostKind, type HostSlot } from "./hosts";
 import { planImage, type ImageName } from "./images";

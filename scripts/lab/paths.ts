@@ -1,7 +1,7 @@
 import os from "node:os";
 import path from "node:path";
-import { packageRoot } from "../../components/assets";
-import { InputError } from "../../components/errors";
+import { packageRoot } from "../../components/core/assets";
+import { InputError } from "../../components/core/errors";
 
 /** The lab is one per machine, so its disks and records belong to no checkout. */
 export const STATE_FOLDER = "/var/lib/galerakit-lab";

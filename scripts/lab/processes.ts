@@ -3,8 +3,8 @@ import { spawn } from "node:child_process";
 import { closeSync, existsSync, openSync, readdirSync, rmdirSync, writeFileSync } from "node:fs";
 import { createServer } from "node:net";
 import path from "node:path";
-import { OperationError } from "../../components/errors";
-import { waitFor } from "../../components/wait";
+import { OperationError } from "../../components/core/errors";
+import { waitFor } from "../../components/core/wait";
 import { NAMESPACE, NAMESPACE_FILE, shellScript } from "./paths";
 import { readIfPresent } from "./system";
 

@@ -1,6 +1,6 @@
 import { rmSync } from "node:fs";
 import path from "node:path";
-import { OperationError } from "../../components/errors";
+import { OperationError } from "../../components/core/errors";
 import { slotOf, type HostKind } from "./hosts";
 import type { ImageName } from "./images";
 import { hostFolder } from "./paths";

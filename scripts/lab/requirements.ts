@@ -1,7 +1,7 @@
 import { existsSync } from "node:fs";
 import os from "node:os";
-import { OperationError } from "../../components/errors";
-import { ensurePackages, hasApt } from "../system-packages";
+import { OperationError } from "../../components/core/errors";
+import { ensurePackages, hasApt } from "./system-packages";
 
 /** What decides whether a machine can hold the lab. */
 export interface MachineFacts {

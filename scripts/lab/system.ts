@@ -3,7 +3,7 @@ import { once } from "node:events";
 import { mkdirSync, readFileSync, renameSync, writeFileSync } from "node:fs";
 import path from "node:path";
 import execa from "execa";
-import { OperationError } from "../../components/errors";
+import { OperationError } from "../../components/core/errors";
 import { NAMESPACE_FILE } from "./paths";
 
 /** Runs a tool on this machine and gives its output. A failure carries the tool's own words. */

@@ -3,8 +3,8 @@ import { existsSync, readFileSync, statSync, truncateSync, writeFileSync } from 
 import { connect } from "node:net";
 import path from "node:path";
 import { createInterface } from "node:readline";
-import { GiB, MiB, formatSize } from "../../components/config/units";
-import { InputError, OperationError } from "../../components/errors";
+import { InputError, OperationError } from "../../components/core/errors";
+import { GiB, MiB, formatSize } from "../../components/core/units";
 import type { HostSlot } from "./hosts";
 import { linkOf } from "./network";
 import { hostFolder } from "./paths";

@@ -3,7 +3,7 @@ import { existsSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync }
 import { tmpdir } from "node:os";
 import path from "node:path";
 import execa from "execa";
-import { waitFor } from "../../components/wait";
+import { waitFor } from "../../components/core/wait";
 import { createProject, setUpTimeout } from "./engine/project";
 import { freePort, makeKey, startSshd } from "./engine/sshd";
 

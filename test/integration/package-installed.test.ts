@@ -2,7 +2,7 @@
 import { cpSync, existsSync, readdirSync, readFileSync } from "node:fs";
 import path from "node:path";
 import { parse } from "yaml";
-import { packageRoot } from "../../components/assets";
+import { packageRoot } from "../../components/core/assets";
 import { installPackage, installTimeout } from "./package/install";
 
 jest.setTimeout(installTimeout);

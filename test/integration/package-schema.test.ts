@@ -3,7 +3,7 @@ import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import path from "node:path";
 import execa from "execa";
-import { packageRoot } from "../../components/assets";
+import { packageRoot } from "../../components/core/assets";
 import { findEngine } from "../../scripts/engine";
 import { installTimeout } from "./package/install";
 

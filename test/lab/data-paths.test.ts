@@ -1,8 +1,9 @@
 // The paths that can lose data, one after the other on one stack that the last release built.
-import { freshHosts, labSite, LabStack, RowWriter } from "../../scripts/harness";
+import { freshHosts, labSite, LabStack, RowWriter } from "../../scripts/dev/harness";
 import { labExec, start } from "../../scripts/lab";
 import { restore, unscheduleBackups } from "./checks/backup";
 import { MINUTES, status, waitUntilHealthy } from "./checks/cluster";
+import { checkRefusedTransaction } from "./checks/divergence";
 import {
   asApplication,
   checkPromotion,
@@ -10,7 +11,6 @@ import {
   expectRecoveryFrom,
   killAtDifferentPositions,
 } from "./checks/recovery";
-import { checkRefusedTransaction } from "./checks/divergence";
 import { expectSameTables } from "./checks/tables";
 
 jest.setTimeout(10 * MINUTES);

@@ -3,7 +3,7 @@ import { readFileSync, writeFileSync } from "node:fs";
 import path from "node:path";
 import mysql from "mysql2/promise";
 import { parseDocument } from "yaml";
-import { freshHosts, sqlOn } from "../../scripts/harness";
+import { freshHosts, sqlOn } from "../../scripts/dev/harness";
 import { ENDPOINTS, GATEWAY, kill, LAB_KEY_FILE, LAB_KNOWN_HOSTS_FILE, LAB_USER, labHost } from "../../scripts/lab";
 import { installPackage, installTimeout } from "../integration/package/install";
 

@@ -1,6 +1,6 @@
 // One environment, from empty hosts to faults: three nodes in containers, and the replica on a VM with real LVM.
 // GALERAKIT_LAB_NODES=debian12, bare or vm runs it on other nodes.
-import { freshHosts, labSite, LabStack } from "../../scripts/harness";
+import { freshHosts, labSite, LabStack } from "../../scripts/dev/harness";
 import { checkRestoreBeforeDrop, checkScheduledBackup, unscheduleBackups } from "./checks/backup";
 import { checkFatalValue, checkRollingChange, checkWriterKilled, MINUTES, waitUntilHealthy } from "./checks/cluster";
 import { checkReplicaPort } from "./checks/firewall";

@@ -1,7 +1,7 @@
 import { existsSync, readdirSync, readFileSync } from "node:fs";
 import path from "node:path";
+import { loadStack } from "../../components/config/load";
 import { listStackFiles } from "../../components/config/project";
-import { loadStack } from "../../components/config/stack";
 
 const read = (file) => readFileSync(file, "utf8");
 const pages = [

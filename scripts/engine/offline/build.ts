@@ -2,9 +2,9 @@
 import { mkdirSync, renameSync } from "node:fs";
 import path from "node:path";
 import execa from "execa";
-import { packageRoot } from "../../../components/assets";
-import { OperationError } from "../../../components/errors";
-import { progress } from "../../output";
+import { packageRoot } from "../../../components/core/assets";
+import { OperationError } from "../../../components/core/errors";
+import { progress } from "../../terminal/output";
 import { cliVersion } from "./versions";
 
 const cliPackage = "github.com/pulumi/pulumi/pkg/v3/cmd/pulumi";

@@ -2,7 +2,7 @@
 import { existsSync, mkdirSync, readFileSync, renameSync, writeFileSync } from "node:fs";
 import { homedir } from "node:os";
 import path from "node:path";
-import { packageRoot } from "../../../components/assets";
+import { packageRoot } from "../../../components/core/assets";
 import { cliVersion, commandProviderVersion } from "./versions";
 
 export function offlineBinary(): string {

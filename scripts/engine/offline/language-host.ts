@@ -4,7 +4,7 @@ import { once } from "node:events";
 import { LanguageRuntimeService } from "@pulumi/pulumi/proto/language_grpc_pb";
 import { GetRequiredPluginsResponse, type RunRequest, RunResponse } from "@pulumi/pulumi/proto/language_pb";
 import { PluginInfo } from "@pulumi/pulumi/proto/plugin_pb";
-import { fromStruct, method, type Properties, serve } from "./plugin";
+import { fromStruct, method, serve, type Properties } from "./plugin";
 
 /** The runner's exit code after it has sent its error to the engine. */
 const alreadyReported = 32;

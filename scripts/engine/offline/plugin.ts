@@ -2,7 +2,7 @@
 import { createRequire } from "node:module";
 import type * as Grpc from "@grpc/grpc-js";
 import type { JavaScriptValue, Struct as StructMessage } from "google-protobuf/google/protobuf/struct_pb";
-import { messageOf } from "../../../components/errors";
+import { messageOf } from "../../../components/core/errors";
 
 // The SDK's own copies, which its generated messages expect. The SDK's index is never loaded: it is slow to start.
 const fromSdk = createRequire(require.resolve("@pulumi/pulumi/package.json"));

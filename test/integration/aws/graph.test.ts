@@ -2,11 +2,11 @@
 import path from "node:path";
 import execa from "execa";
 import { parse } from "yaml";
-import { packageRoot } from "../../../components/assets";
-import { inboundRuleCount } from "../../../components/aws/quota";
 import { readStackFile } from "../../../components/config/file";
-import { hostsOf } from "../../../components/config/hosts";
-import { stackFromConfig } from "../../../components/config/stack";
+import { stackFromConfig } from "../../../components/config/load";
+import { packageRoot } from "../../../components/core/assets";
+import { inboundRuleCount } from "../../../components/resources/aws/quota";
+import { hostsOf } from "../../../components/spec/hosts";
 
 const NODES = ["db1", "db2", "db3"];
 

@@ -2,11 +2,11 @@
 const { readFileSync } = require("node:fs");
 const pulumi = require("@pulumi/pulumi");
 const { planCapacity } = require("../../../dist/components/capacity/plan");
-const { stackFromConfig } = require("../../../dist/components/config/stack");
+const { stackFromConfig } = require("../../../dist/components/config/load");
 const { awsSite } = require("../../../dist/components/environment/aws.resource");
 const { Environment } = require("../../../dist/components/environment/environment.resource");
-const launch = require("../../../dist/components/aws/launch");
-const authority = require("../../../dist/components/tls/authority");
+const launch = require("../../../dist/components/resources/aws/launch");
+const authority = require("../../../dist/components/resources/tls/authority");
 const { printGraph } = require("../../support/mocks");
 
 const { config, launches = {}, whole, ...existing } = JSON.parse(readFileSync(0));

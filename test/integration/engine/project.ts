@@ -1,7 +1,7 @@
 import { mkdtempSync, readFileSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import path from "node:path";
-import { packageRoot } from "../../../components/assets";
+import { packageRoot } from "../../../components/core/assets";
 import { findEngine, selectStack } from "../../../scripts/engine";
 
 /** Long enough to build the engine on a new machine. */

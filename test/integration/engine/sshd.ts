@@ -4,8 +4,8 @@ import { createServer } from "node:net";
 import { userInfo } from "node:os";
 import path from "node:path";
 import execa from "execa";
-import { waitFor } from "../../../components/wait";
-import { ensurePackages } from "../../../scripts/system-packages";
+import { waitFor } from "../../../components/core/wait";
+import { ensurePackages } from "../../../scripts/lab/system-packages";
 
 // Below the range that the kernel hands out, so that no plugin that starts later gets a port that is meant to be closed.
 let nextPort = 24000;

@@ -2,7 +2,7 @@ import { cpSync, existsSync, mkdirSync, mkdtempSync, realpathSync, rmSync } from
 import { tmpdir } from "node:os";
 import path from "node:path";
 import execa from "execa";
-import { packageRoot } from "../../../components/assets";
+import { packageRoot } from "../../../components/core/assets";
 
 /** Long enough to fetch every dependency and build the engine on a new machine. */
 export const installTimeout = 1_500_000;

@@ -1,7 +1,7 @@
 // Backups and restores on a running stack. The exported checks are part of the lab scenario.
-import type { Manifest } from "../../../components/backup/manifest";
-import { waitFor } from "../../../components/wait";
-import { RowWriter, sqlOn, type LabStack, type StackConfig } from "../../../scripts/harness";
+import { waitFor } from "../../../components/core/wait";
+import type { Manifest } from "../../../components/resources/backup/manifest";
+import { RowWriter, sqlOn, type LabStack, type StackConfig } from "../../../scripts/dev/harness";
 import { labExec } from "../../../scripts/lab";
 
 export const BACKUP_DIR = "/srv/galerakit/backup";

@@ -1,8 +1,8 @@
 import { readFileSync } from "node:fs";
-import { freshHosts, LabStack, RowWriter, sqlOn, type LabSite } from "../../../scripts/harness";
-import { kill, labExec, start } from "../../../scripts/lab";
+import { waitFor } from "../../../components/core/wait";
 import { shellQuote } from "../../../components/host/quote";
-import { waitFor } from "../../../components/wait";
+import { freshHosts, LabStack, RowWriter, sqlOn, type LabSite } from "../../../scripts/dev/harness";
+import { kill, labExec, start } from "../../../scripts/lab";
 
 export const MINUTES = 60_000;
 

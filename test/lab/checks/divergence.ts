@@ -1,6 +1,6 @@
 // A replica that holds a transaction which the cluster refused.
-import { waitFor } from "../../../components/wait";
-import { RowWriter, sqlOn, type LabStack } from "../../../scripts/harness";
+import { waitFor } from "../../../components/core/wait";
+import { RowWriter, sqlOn, type LabStack } from "../../../scripts/dev/harness";
 import { labExec } from "../../../scripts/lab";
 import { replicaStatus, waitForState } from "./replica";
 

@@ -1,6 +1,6 @@
 import { randomUUID } from "node:crypto";
 import { PATHS } from "../../../components/host/paths";
-import { ROTATION_FILE, ROTATION_UNIT } from "../../../components/logs/render";
+import { ROTATION_FILE, ROTATION_UNIT } from "../../../components/resources/logs/render";
 import { labExec } from "../../../scripts/lab";
 import { CLIENT } from "./host";
 

@@ -1,5 +1,5 @@
 // The ways back from the loss of a cluster: `recover`, a replica's promotion, and `restore --cluster`.
-import { RowWriter, sqlOn, type LabStack } from "../../../scripts/harness";
+import { RowWriter, sqlOn, type LabStack } from "../../../scripts/dev/harness";
 import { kill, labExec } from "../../../scripts/lab";
 import { rowsOn } from "./backup";
 import { replicaStatus } from "./replica";

@@ -1,7 +1,7 @@
 // What holds for a replica in any lab stack.
+import { waitFor } from "../../../components/core/wait";
 import { PATHS } from "../../../components/host/paths";
-import { waitFor } from "../../../components/wait";
-import { RowWriter, sqlOn, type LabStack } from "../../../scripts/harness";
+import { RowWriter, sqlOn, type LabStack } from "../../../scripts/dev/harness";
 import { labExec, reboot } from "../../../scripts/lab";
 
 /** Enough for an emulated VM on a busy machine. Only a failing test waits this long. */

@@ -1,7 +1,7 @@
 import { planCapacity, type HostPlan } from "../../../components/capacity/plan";
-import { loadStack } from "../../../components/config/stack";
+import { loadStack } from "../../../components/config/load";
 import { PATHS } from "../../../components/host/paths";
-import { RowWriter, type LabStack } from "../../../scripts/harness";
+import { RowWriter, type LabStack } from "../../../scripts/dev/harness";
 import { labExec } from "../../../scripts/lab";
 
 const LVM_REPORT = "--noheadings --nosuffix --units b";

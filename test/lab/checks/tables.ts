@@ -1,5 +1,5 @@
-import { waitFor } from "../../../components/wait";
-import { tableDifferences, type Server } from "../../../scripts/harness";
+import { waitFor } from "../../../components/core/wait";
+import { tableDifferences, type Server } from "../../../scripts/dev/harness";
 
 /** Once writes have stopped, all these servers come to hold the same tables with the same rows. */
 export async function expectSameTables(servers: Server[]): Promise<void> {

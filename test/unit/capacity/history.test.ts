@@ -1,6 +1,6 @@
 import { parseHistory } from "../../../components/capacity/history";
-import { appendSample } from "../../../components/capacity/observe/append";
-import { formatDate } from "../../../components/config/dates";
+import { formatDate } from "../../../components/core/dates";
+import { appendSample } from "../../../components/operations/observe/append";
 
 const read = (file, hints = {}) =>
   parseHistory(Buffer.from(file), "h.csv", hints).samples.map(({ time, bytes }) => `${formatDate(time)} ${bytes}`);

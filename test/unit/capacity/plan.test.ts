@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { checkCapacity } from "../../../components/capacity/check";
 import { renderPlanTable } from "../../../components/capacity/table";
-import { DAY, GiB, MiB, YEAR } from "../../../components/config/units";
+import { DAY, GiB, MiB, YEAR } from "../../../components/core/units";
 import { planOf, versionOf, volumeOf } from "./support";
 
 const partOf = (volume, part) => volume.parts.find(({ name }) => name === part)?.bytes;

@@ -3,9 +3,9 @@ import path from "node:path";
 import { parseHistory } from "../../../components/capacity/history";
 import { planFor } from "../../../components/capacity/plan";
 import { parseStackFile } from "../../../components/config/file";
-import { stackSchema } from "../../../components/config/schema";
 import { withValue } from "../../../components/config/tree";
-import { DAY } from "../../../components/config/units";
+import { DAY } from "../../../components/core/units";
+import { stackSchema } from "../../../components/spec/schema";
 
 export const SAMPLE_FILE = path.join(__dirname, "fixtures/Pulumi.published.yaml");
 export const SAMPLE = readFileSync(SAMPLE_FILE, "utf8");

@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { fitTrend } from "../../../components/capacity/trend";
-import { WEEK } from "../../../components/config/units";
+import { WEEK } from "../../../components/core/units";
 import { planOf, weekly } from "./support";
 
 const line = (weeks, start = 10_000, step = 100) => Array.from({ length: weeks }, (_, week) => start + step * week);

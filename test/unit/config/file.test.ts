@@ -1,6 +1,6 @@
 import { editStackFile } from "../../../components/config/edit";
 import { parseStackFile } from "../../../components/config/file";
-import { stackFromFile } from "../../../components/config/stack";
+import { stackFromFile } from "../../../components/config/load";
 import { SAMPLE } from "../capacity/support";
 
 const parse = (file) => parseStackFile(Buffer.from(file), "s.yaml");

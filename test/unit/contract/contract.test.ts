@@ -1,7 +1,7 @@
 // `npm run contract` adds what is new to recorded/. It refuses to take a line out: users rely on each.
 import { readFileSync, writeFileSync } from "node:fs";
 import path from "node:path";
-import { packageRoot } from "../../../components/assets";
+import { packageRoot } from "../../../components/core/assets";
 import { breaks } from "./compare";
 import { resourceLines, SURFACES } from "./surface";
 

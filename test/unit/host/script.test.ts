@@ -3,10 +3,10 @@ import { tmpdir } from "node:os";
 import path from "node:path";
 import execa from "execa";
 import fc from "fast-check";
-import { withoutRemovalSteps } from "../../../components/host/forget";
 import { knownHostKey } from "../../../components/host/known-hosts";
 import { shellQuote } from "../../../components/host/quote";
 import { assignments, bundleScript, parseFacts, withoutComments } from "../../../components/host/script";
+import { withoutRemovalSteps } from "../../../components/operations/forget/forget";
 
 const folder = mkdtempSync(path.join(tmpdir(), "galerakit-test-"));
 afterAll(() => rmSync(folder, { recursive: true }));

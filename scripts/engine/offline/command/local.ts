@@ -1,5 +1,5 @@
-import { messageOf } from "../../../../components/errors";
-import { commandFailed, type Finished, runProcess, type Step } from "./process";
+import { messageOf } from "../../../../components/core/errors";
+import { commandFailed, runProcess, type Finished, type Step } from "./process";
 
 const signalNames: Record<string, string> = { SIGKILL: "killed", SIGTERM: "terminated", SIGINT: "interrupt" };
 

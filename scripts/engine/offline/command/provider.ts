@@ -6,7 +6,7 @@ import { LogRequest, LogSeverity } from "@pulumi/pulumi/proto/engine_pb";
 import { PluginInfo } from "@pulumi/pulumi/proto/plugin_pb";
 import { ResourceProviderService } from "@pulumi/pulumi/proto/provider_grpc_pb";
 import * as proto from "@pulumi/pulumi/proto/provider_pb";
-import { empty, fromStruct, grpc, method, type Properties, serve, toStruct } from "../plugin";
+import { empty, fromStruct, grpc, method, serve, toStruct, type Properties } from "../plugin";
 import { commandProviderVersion } from "../versions";
 import { check, type CommandInputs } from "./inputs";
 import { runLocal } from "./local";

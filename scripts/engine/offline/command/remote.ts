@@ -1,12 +1,12 @@
 // One remote step: a new SSH connection, with the official provider's retries and error text.
 import { readFileSync, truncateSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
-import { messageOf } from "../../../../components/errors";
+import { messageOf } from "../../../../components/core/errors";
 import { shellQuote } from "../../../../components/host/quote";
 import type { Hop } from "./inputs";
-import { commandFailed, type Finished, runProcess, type Step } from "./process";
+import { commandFailed, runProcess, type Finished, type Step } from "./process";
 import { Scratch } from "./scratch";
-import { type Client, dialError, endpointOf, isAuthenticated, prepareClient } from "./ssh";
+import { dialError, endpointOf, isAuthenticated, prepareClient, type Client } from "./ssh";
 
 interface Route {
   target: Hop & Client;

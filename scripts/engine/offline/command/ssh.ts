@@ -4,7 +4,7 @@ import { once } from "node:events";
 import { connect } from "node:net";
 import path from "node:path";
 import { promisify } from "node:util";
-import { packageRoot } from "../../../../components/assets";
+import { packageRoot } from "../../../../components/core/assets";
 import type { Hop } from "./inputs";
 import type { Scratch } from "./scratch";
 

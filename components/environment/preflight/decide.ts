@@ -1,0 +1,127 @@
+// Finds every reason not to start on a change, from the facts of all hosts.
+import ipaddr from "ipaddr.js";
+import type { Target } from "../../host/target";
+import { routerIdOf } from "../../resources/endpoint/keepalived";
+import { findSplit } from "../../resources/galera/advice";
+import { isInPrimary, leavingMembers, namesOf, type NodeFacts } from "../../resources/galera/facts";
+import { unrollableChanges } from "../../resources/galera/fixed";
+import type { Role } from "../../spec/hosts";
+
+export interface Wanted {
+  version: string;
+  packageSource: "distribution" | "mariadb";
+  /** Absent behind a load balancer. */
+  endpoint?: string;
+  previousEndpoint?: string;
+  routerId?: number;
+  /** Any node's option file. */
+  config: string;
+}
+
+export interface InspectedHost {
+  target: Target;
+  role: Role;
+  key: string;
+  /** What preflight.sh printed. */
+  fact: (name: string) => string;
+}
+
+const STEP_OF: Record<Role, string> = { galera: "server", arbitrator: "arbitrator", replica: "replica" };
+
+function versionProblem({ fact }: InspectedHost, { version, packageSource }: Wanted): string | undefined {
+  if (fact("series")) {
+    if (fact("series") === version) return undefined;
+    return `it has MariaDB ${fact("series")}, but cluster.version is ${version}. Correct that, or run \`galerakit upgrade\` to change the series.`;
+  }
+  if (packageSource === "mariadb" || fact("systemSeries") === version) return undefined;
+  return `${fact("system")} comes with MariaDB ${fact("systemSeries")}, but cluster.version is ${version}. Change that, or set cluster.packages.source to mariadb.`;
+}
+
+function quadletProblem({ fact }: InspectedHost): string | undefined {
+  const [, major, minor] = /^(?:\d+:)?(\d+)\.(\d+)/.exec(fact("podman")) ?? [];
+  const hasQuadlet = major ? Number(major) * 100 + Number(minor) >= 404 : fact("systemHasQuadlet") === "true";
+  return hasQuadlet
+    ? undefined
+    : `its Podman (${fact("podman") || fact("system")}) has no Quadlet, which came with 4.4. Use a newer system for replicas.`;
+}
+
+function endpointProblem(
+  { fact }: InspectedHost,
+  { endpoint, previousEndpoint }: Wanted,
+  anyHasIt: boolean,
+): string | undefined {
+  if (!endpoint) return undefined;
+  const [current] = fact("endpoint").split(" ");
+  if (current && current !== endpoint && current !== previousEndpoint) {
+    return `the endpoint is ${current}, and moving it to ${endpoint} cuts off its clients. If that is meant, add cluster.previousEndpoint: ${current}.`;
+  }
+  if (fact("endpointAnswers") && !anyHasIt)
+    return `another machine already answers at ${endpoint}. cluster.endpoint needs a free address.`;
+  const networks = fact("addresses")
+    .split(" ")
+    .filter((cidr) => cidr.includes("/"));
+  if (networks.some((cidr) => ipaddr.IPv4.parse(endpoint).match(ipaddr.IPv4.parseCIDR(cidr)))) return undefined;
+  return `cluster.endpoint ${endpoint} is in none of its networks (${networks.join(", ")}). A floating address needs one network that all nodes share.`;
+}
+
+export function hostProblems(hosts: InspectedHost[], wanted: Wanted): string[] {
+  const anyHasEndpoint = hosts.some(({ fact }) => fact("endpoint").startsWith(`${wanted.endpoint} `));
+  return hosts.flatMap((host) => {
+    const { target, role, key, fact } = host;
+    const otherRole = Object.entries(STEP_OF).find(
+      ([other, step]) => other !== role && `${fact("steps")} `.includes(`/steps/${step} `),
+    );
+    const problems = [
+      !` ${fact("addresses")}`.includes(` ${target.address}/`) &&
+        `it has no interface with ${target.address}, only ${fact("addresses").trim()}. Correct ${key}.address.`,
+      otherRole &&
+        `it has the role ${otherRole[0]} now. Remove it from the stack and run \`pulumi up\` before it gets another.`,
+      role === "galera" && versionProblem(host, wanted),
+      role === "galera" && endpointProblem(host, wanted, anyHasEndpoint),
+      role === "replica" && quadletProblem(host),
+    ];
+    return problems.flatMap((problem) => (problem ? [`${target.name}: ${problem}`] : []));
+  });
+}
+
+/** A node that missed a change of the endpoint would come back as a second writer. */
+export function endpointChangeProblems(
+  hosts: InspectedHost[],
+  { endpoint, routerId }: Wanted,
+  away: Target[],
+): string[] {
+  const wanted = endpoint ? `${endpoint} ${routerIdOf(endpoint, routerId)}` : "";
+  const current = ({ fact }: InspectedHost) =>
+    `${fact("steps")} `.includes("/steps/endpoint ") ? `${fact("endpoint").split(" ")[0]} ${fact("routerId")}` : "";
+  const changes = away.length > 0 && hosts.some((host) => host.role === "galera" && current(host) !== wanted);
+  return changes ? [`The endpoint cannot change while ${namesOf(away)} is down. Bring it back first.`] : [];
+}
+
+/** What the change would do to the members of the running cluster. `arbitrators` counts those that vote now and stay. */
+export function membershipProblems(
+  nodes: NodeFacts[],
+  arbitrators: number,
+  { config }: Wanted,
+  away: Target[] = [],
+): string[] {
+  const problems = nodes.filter((node) => node.hasData).flatMap((node) => unrollableChanges(node.config.good, config));
+  const split = findSplit(nodes);
+  if (split) problems.push(split);
+  const live = nodes.find(isInPrimary);
+  // Without all nodes, no member may come or go at all.
+  if (live && away.length === 0) {
+    const staying = nodes.filter(isInPrimary);
+    const leaving = leavingMembers(nodes);
+    for (const { name, address } of leaving.filter((member) => nodes.some((node) => node.name === member.name))) {
+      problems.push(
+        `${name} is a member at ${address}, and would go on running there. Add the new machine under a new name, and then remove ${name}.`,
+      );
+    }
+    if (2 * (staying.length + arbitrators) < live.clusterSize) {
+      problems.push(
+        `This removes ${namesOf(leaving)} at once, more than half of the ${live.clusterSize} voters. Remove fewer in one \`pulumi up\`.`,
+      );
+    }
+  }
+  return [...new Set(problems)];
+}

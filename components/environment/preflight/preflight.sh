@@ -1,0 +1,41 @@
+# Reads what decides whether a host can take its role. Changes nothing. Values: CLUSTER, ENDPOINT, ROLE.
+source ../../host/packages.sh
+source ../../resources/galera/common.sh
+source ../../resources/galera/guard.sh
+
+# The version that is installed, or nothing.
+package_version() {
+  if [[ $OS_PACKAGE_MANAGER == dnf ]]; then
+    rpm -q --queryformat '%{VERSION}' "$1" 2>/dev/null | grep '^[0-9]' || true
+  else
+    dpkg-query -W -f='${Version}' "$1" 2>/dev/null || true
+  fi
+}
+
+# The attempt makes the kernel ask for the address, which a machine answers even if its firewall drops the connection.
+endpoint_answers() {
+  timeout 0.5 bash -c ": </dev/tcp/$ENDPOINT/3306" 2>/dev/null || true
+  [[ $(ip neighbour show "$ENDPOINT") =~ REACHABLE|DELAY ]]
+}
+
+inspect() {
+  load_system
+  [[ -d /run/systemd/system ]] || die "it does not run systemd, which galerakit needs."
+  refuse_foreign_host
+  fact system "$OS_TITLE"
+  fact systemSeries "$OS_MARIADB_SERIES"
+  fact systemHasQuadlet "$OS_HAS_QUADLET"
+  fact addresses "$(ip -o -4 address show | awk '{ printf "%s ", $4 }')"
+  fact endpoint "$(contents "$CONFIG_DIR/endpoint")"
+  fact routerId "$(contents "$CONFIG_DIR/keepalived.conf" | sed -n 's/^ *virtual_router_id //p')"
+  fact steps "$(echo "$STATE_DIR"/steps/*)"
+  case $ROLE in
+    galera)
+      ! command -v mariadbd >/dev/null || fact series "$(server_series)"
+      # Only for an address that is new: at the present one it is the cluster that answers.
+      [[ -z $ENDPOINT || $(contents "$CONFIG_DIR/endpoint") == "$ENDPOINT "* ]] || ! endpoint_answers || fact endpointAnswers true
+      ;;
+    arbitrator) fact voting "$(systemctl --quiet is-active galerakit-garbd.service && echo true)" ;;
+    replica) fact podman "$(package_version podman)" ;;
+  esac
+}

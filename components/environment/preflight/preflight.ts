@@ -1,0 +1,85 @@
+// Looks at every host before any is changed, and names all that stands in the way. A stopped cluster does not:
+// its volumes may have to grow before it can be recovered. If nothing does, it stops the nodes that leave the stack.
+import { messageOf, OperationError } from "../../core/errors";
+import { waitFor } from "../../core/wait";
+import { UnreachableError } from "../../host/connection";
+import type { StepContext } from "../../host/operation";
+import { parseFacts } from "../../host/script";
+import type { Call } from "../../host/ssh";
+import type { Target } from "../../host/target";
+import { FIREWALL_SCRIPT } from "../../resources/firewall/policy";
+import { isServing, observeCluster, targetsOf } from "../../resources/galera/facts";
+import { retireLeavers } from "../../resources/galera/retire";
+import type { Role } from "../../spec/hosts";
+import { goOnWithout, welcomeBack, type NodeWithRules } from "./away";
+import { endpointChangeProblems, hostProblems, membershipProblems, type InspectedHost, type Wanted } from "./decide";
+
+interface Host {
+  target: Target;
+  role: Role;
+  key: string;
+  /** Whether it is a node that was down when this `pulumi up` began. */
+  isAway: boolean;
+  /** Further read-only checks, which fail with their reason. */
+  checks: Call[];
+}
+
+export interface PreflightInput extends Wanted {
+  cluster: string;
+  hosts: Host[];
+  /** How long a host may take to answer SSH, which matters where it has just been created. */
+  bootSeconds: number;
+}
+
+function explain({ target, key }: Host, error: unknown): string {
+  if (/sudo: /.test(messageOf(error))) {
+    return `${target.name}: the user ${target.user} needs sudo without a password (${messageOf(error).split("\n")[0]}).`;
+  }
+  const gone = ` If it is gone for good, take ${key} out and run \`galerakit forget <stack> ${target.name}\`.`;
+  return messageOf(error) + (error instanceof UnreachableError && !messageOf(error).includes("host key") ? gone : "");
+}
+
+async function inspect(host: Host, input: PreflightInput, { ssh }: StepContext): Promise<InspectedHost> {
+  const { target, role, checks } = host;
+  const values = { CLUSTER: input.cluster, ENDPOINT: input.endpoint ?? "", ROLE: role };
+  const deadline = Date.now() + input.bootSeconds * 1000;
+  const attempt = () =>
+    ssh
+      .run(target, { script: "environment/preflight/preflight.sh", action: "inspect", values })
+      .catch((error: unknown) => {
+        if (error instanceof UnreachableError && Date.now() < deadline) return undefined;
+        throw error;
+      });
+  const facts = parseFacts(await waitFor(target.name, attempt, { timeoutSeconds: Infinity, intervalMs: 3000 }));
+  await Promise.all(checks.map((check) => ssh.run(target, check)));
+  return { ...host, fact: (name) => facts.get(name)?.[0] ?? "" };
+}
+
+function nodesWithRules({ hosts }: PreflightInput, isAway: boolean): NodeWithRules[] {
+  return hosts
+    .filter((host) => host.role === "galera" && host.isAway === isAway)
+    .map((host) => ({ ...host, firewall: host.checks.find(({ script }) => script === FIREWALL_SCRIPT)?.values ?? {} }));
+}
+
+function refuseAny(problems: string[]): void {
+  if (problems.length > 0) throw new OperationError(`${problems.sort().join("\n")}\nNo host was changed.`);
+}
+
+export async function run(input: PreflightInput, context: StepContext): Promise<undefined> {
+  const problems: string[] = [];
+  const inspected = await Promise.all(
+    input.hosts
+      .filter(({ isAway }) => !isAway)
+      .map((host) => inspect(host, input, context).catch((error: unknown) => void problems.push(explain(host, error)))),
+  );
+  const hosts = inspected.filter((host) => host !== undefined);
+  problems.push(...hostProblems(hosts, input));
+  refuseAny(problems);
+  const nodes = await observeCluster(context.ssh, targetsOf(hosts.filter(({ role }) => role === "galera")));
+  const [away, present] = [nodesWithRules(input, true), nodesWithRules(input, false)];
+  refuseAny(membershipProblems(nodes, hosts.filter(({ fact }) => fact("voting")).length, input, targetsOf(away)));
+  if (nodes.some(isServing)) refuseAny(endpointChangeProblems(hosts, input, targetsOf(away)));
+  await goOnWithout(context, away, nodes);
+  await welcomeBack(context, present, nodes);
+  if (away.length === 0) await retireLeavers(context, nodes);
+}

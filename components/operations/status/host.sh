@@ -1,0 +1,19 @@
+# Reads a host's volumes, what is kept aside on them, and its certificate. Changes nothing.
+source ../../host/lib.sh
+
+observe() {
+  local folder used free
+  for folder in "$VOLUME_ROOT"/*/; do
+    [[ -d $folder ]] || continue
+    { read -r _ && read -r used free; } < <(df --block-size=1 --output=used,avail "$folder")
+    # A plain directory shares its file system. Files can vanish while du counts them.
+    mountpoint -q "$folder" || read -r used _ < <(du --summarize --block-size=1 "$folder" 2>/dev/null)
+    fact volume "$(basename "$folder") $used $free"
+  done
+  for folder in "$VOLUME_ROOT"/*/{*.aside-*,replaced-*} "$BACKUP_DIR"/aside/*; do
+    [[ -e $folder ]] || continue
+    read -r used _ < <(du --summarize --block-size=1 "$folder")
+    fact aside "$used $folder"
+  done
+  fact certificates "$(contents "$TLS_DIR/cert.pem")"$'\n'"$(contents "$TLS_DIR/ca.pem")"
+}

@@ -1,0 +1,153 @@
+// Gathers the state of a whole environment.
+import { planCapacity, type VolumePlan } from "../../capacity/plan";
+import { messageOf } from "../../core/errors";
+import { UnreachableError } from "../../host/connection";
+import { parseFacts } from "../../host/script";
+import type { Ssh } from "../../host/ssh";
+import { withPulumiStack } from "../../host/stack-name";
+import type { Target, Targets } from "../../host/target";
+import { assessBackups, observeBackups, type BackupHealth } from "../../resources/backup/facts";
+import { isServing, observeCluster, type NodeFacts } from "../../resources/galera/facts";
+import { probeEndpoint, type Probe } from "../../resources/health/probe";
+import { assessReplica } from "../../resources/replica/assess";
+import { observeReplica } from "../../resources/replica/facts";
+import { certificateProblems, hasLapsed } from "../../resources/tls/expiry";
+import { backupPolicy } from "../../spec/backup-policy";
+import type { Stack } from "../../spec/stack";
+import { assessCluster, unseen } from "./cluster";
+import { collect, type SomeFindings } from "./findings";
+import { asideWarning, volumeProblem, volumeUse, volumeWarning, type VolumeUse } from "./volumes";
+import { assessWrites, checkLocalWrites, observeActivities, writesOf, type Writes } from "./writes";
+
+export interface Status {
+  healthy: boolean;
+  /** `unknown` if nothing that could be seen is wrong, but not all could be seen. */
+  health: "healthy" | "unhealthy" | "unknown";
+  /** Whether a login and a write through the endpoint succeeded just now. */
+  writes: Writes;
+  cluster: string;
+  writer: string | null;
+  nodes: (Pick<NodeFacts, "name" | "state" | "version" | "gtid" | "clusterSize" | "connections"> & {
+    address: string;
+    seqno?: number;
+  })[];
+  replicas: ReturnType<typeof assessReplica>[];
+  volumes: VolumeUse[];
+  backups: BackupHealth[];
+  /** Each of these keeps the environment from being healthy. */
+  problems: string[];
+  /** Those of `problems` that only say what could not be seen. */
+  unknown: string[];
+  warnings: string[];
+}
+
+export interface Subject extends Targets {
+  stack: Stack;
+  ssh: Ssh;
+}
+
+async function observeHost(
+  { stack, ssh }: Subject,
+  target: Target,
+  plan: VolumePlan[],
+): Promise<SomeFindings & { name: string; volumes: VolumeUse[]; isUnreachable?: boolean }> {
+  const { name } = target;
+  try {
+    const facts = parseFacts(
+      await ssh.run(target, { script: "operations/status/host.sh", action: "observe", timeoutSeconds: 60 }),
+    );
+    const volumes = volumeUse(name, facts.get("volume") ?? [], plan);
+    const pem = (stack.spec.tls.enabled && facts.get("certificates")?.[0]?.trim()) || "";
+    const expiry = pem ? certificateProblems(pem, new Date()).map((text) => `${name}: ${text}`) : [];
+    const lapsed = pem && hasLapsed(pem, new Date());
+    return {
+      name,
+      volumes,
+      problems: [...volumes.map(volumeProblem), ...(lapsed ? expiry : [])],
+      warnings: [
+        ...volumes.map(volumeWarning),
+        ...(facts.get("aside") ?? []).map((line) => asideWarning(name, line)),
+        ...(lapsed ? [] : expiry),
+      ],
+    };
+  } catch (error) {
+    const isUnreachable = error instanceof UnreachableError;
+    return { name, volumes: [], isUnreachable, unknown: [unseen(name, messageOf(error))] };
+  }
+}
+
+const namedProblems = ({ name, problems }: { name: string; problems: string[] }) =>
+  problems.map((text) => (text.startsWith(`${name}: `) ? text : `${name}: ${text}`));
+
+/** The write comes before the last look, so that what blocks it has lasted long enough to be seen. */
+async function observeNodes({ ssh, stack, nodes: targets, arbitrators }: Subject) {
+  let nodes = await observeCluster(ssh, targets);
+  const writer = nodes.find((node) => node.writer && isServing(node) && !node.fenced);
+  const probe: Probe | undefined = writer && (await probeEndpoint(ssh, writer.target).catch(() => undefined));
+  if (writer && probe?.outcome !== "passed") nodes = await observeCluster(ssh, targets);
+  const sessions = await observeActivities(ssh, nodes);
+  const findings = collect(
+    assessCluster(nodes, arbitrators.length),
+    assessWrites(nodes, probe, sessions.activities),
+    sessions,
+    { unknown: [writer && !probe && unseen(writer.name, "the write through the endpoint could not be tried")] },
+    await checkLocalWrites(ssh, nodes, stack.spec.cluster.localWrites === "allow"),
+  );
+  return { nodes, findings, writes: writer && !probe ? "unknown" : writesOf(nodes, probe) };
+}
+
+export async function gatherStatus(subject: Subject): Promise<Status> {
+  const { stack, ssh, arbitrators } = subject;
+  const all = [...subject.nodes, ...arbitrators, ...subject.replicas];
+  const plan = planCapacity(stack);
+  const backupHosts = Object.values(backupPolicy(stack.spec)).flatMap(({ hosts }) => hosts);
+  const [{ nodes, findings, writes }, replicas, backups, hosts] = await Promise.all([
+    observeNodes(subject),
+    Promise.all(subject.replicas.map(async (target) => assessReplica(await observeReplica(ssh, target)))),
+    Promise.all(
+      all
+        .filter(({ name }) => backupHosts.includes(name))
+        .map(async (target) => assessBackups(await observeBackups(ssh, target), new Date())),
+    ),
+    Promise.all(
+      all.map((target) =>
+        observeHost(subject, target, plan.hosts.find(({ name }) => name === target.name)?.volumes ?? []),
+      ),
+    ),
+  ]);
+  // Each host that cannot be reached is told once: a node by the cluster's assessment, and any other by its own.
+  const isReached = ({ name }: { name: string }) => !hosts.some((host) => host.name === name && host.isUnreachable);
+  const isToldAsNode = ({ name }: { name: string }) =>
+    nodes.some((node) => node.name === name && node.state === "Unreachable");
+  const { problems, unknown, warnings } = collect(
+    findings,
+    ...replicas.filter(isReached).map((one) => ({ [one.healthy ? "warnings" : "problems"]: namedProblems(one) })),
+    { problems: backups.filter(isReached).flatMap(namedProblems) },
+    ...hosts.filter((host) => !isToldAsNode(host)),
+  );
+  const named = (text: string) => withPulumiStack(text, stack.name);
+  const health = problems.length > 0 ? "unhealthy" : unknown.length > 0 ? "unknown" : "healthy";
+  return {
+    healthy: health === "healthy",
+    health,
+    writes,
+    cluster: stack.spec.cluster.name,
+    writer: nodes.find((node) => node.writer)?.name ?? null,
+    nodes: nodes.map(({ name, state, version, gtid, clusterSize, connections, target, position }) => ({
+      name,
+      state,
+      address: target.address,
+      version,
+      clusterSize,
+      connections,
+      seqno: position?.seqno,
+      gtid,
+    })),
+    replicas,
+    volumes: hosts.flatMap((host) => host.volumes),
+    backups,
+    problems: [...problems, ...unknown].map(named),
+    unknown: unknown.map(named),
+    warnings: warnings.map(named),
+  };
+}

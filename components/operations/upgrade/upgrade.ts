@@ -1,0 +1,121 @@
+// Rolls new MariaDB packages through an environment: replicas first, the writer last.
+import { OperationError } from "../../core/errors";
+import { renderTable } from "../../core/table";
+import type { Context } from "../../host/operation";
+import { parseFacts } from "../../host/script";
+import type { Target, Targets } from "../../host/target";
+import { startArbitrators } from "../../resources/galera/arbitrators";
+import { chooseDonor, rollingOrder } from "../../resources/galera/decide";
+import { isServing, namesOf, observeCluster, type NodeFacts } from "../../resources/galera/facts";
+import { withClusterLock } from "../../resources/galera/lock";
+import { checkServesClients, joinNode } from "../../resources/galera/node";
+import { officialImage, repositoryValues } from "../../resources/galera/repository";
+import type { Stack } from "../../spec/stack";
+import { obsoleteSettings, seriesOf, upgradeProblems, type Offer } from "./decide";
+import { upgradeReplica } from "./replica";
+
+export interface Upgrade extends Context, Targets {
+  stack: Stack;
+}
+
+interface HostOffer extends Offer {
+  target: Target;
+  /** Whether an upgrade of this host was interrupted. */
+  unfinished: boolean;
+}
+
+/** Runs a function of upgrade.sh. `need` names the host's packages as host/systems.ts does. */
+function act({ ssh, stack }: Upgrade, target: Target, action: string, need = "server"): Promise<string> {
+  const { version, packages } = stack.spec.cluster;
+  const values = { PACKAGES: need, ...repositoryValues(version, packages.source === "mariadb" ? packages : undefined) };
+  return ssh.run(target, { script: "operations/upgrade/upgrade.sh", action, values });
+}
+
+async function offerOf(upgrade: Upgrade, target: Target, need?: string): Promise<HostOffer> {
+  const facts = parseFacts(await act(upgrade, target, "versions", need));
+  const [installed = "", available = ""] = ["installed", "available"].map((name) => facts.get(name)?.[0]);
+  return { name: target.name, target, installed, available, unfinished: facts.has("unfinished") };
+}
+
+/** Every node must be serving, but for one of `offers` that an interrupted upgrade left stopped. */
+async function healthyNodes({ ssh, nodes }: Upgrade, offers: HostOffer[]): Promise<NodeFacts[]> {
+  const excused = offers.filter(({ unfinished }) => unfinished).map(({ name }) => name);
+  const facts = await observeCluster(ssh, nodes);
+  const down = facts.filter((node) => !isServing(node) && !excused.includes(node.name));
+  if (down.length > 0)
+    throw new OperationError(
+      `${namesOf(down)} is not in sync, so no further node is upgraded. See \`galerakit status <stack>\`.`,
+    );
+  return facts;
+}
+
+/** Throws unless the offers may be rolled in. */
+async function checkUpgrade(upgrade: Upgrade, offers: HostOffer[], newSeries: boolean): Promise<void> {
+  const { version } = upgrade.stack.spec.cluster;
+  const problems = upgradeProblems(offers, version);
+  if (problems.length > 0) throw new OperationError(problems.join("\n"));
+  if (!newSeries && offers.some(({ installed }) => seriesOf(installed) !== version)) {
+    throw new OperationError(
+      `This changes the series to ${version}, which cannot be undone. Take a backup, and then add --new-series.`,
+    );
+  }
+  const nodes = await healthyNodes(upgrade, offers);
+  const obsolete = new Set(newSeries ? nodes.flatMap(({ config }) => obsoleteSettings(config.good, version)) : []);
+  if (obsolete.size > 0) {
+    throw new OperationError(
+      `The nodes run with ${[...obsolete].join(", ")}, which MariaDB ${version} lacks. Put cluster.version back, remove that, and run \`pulumi up\` first.`,
+    );
+  }
+}
+
+/** One at a time: first a node that an interrupted upgrade left stopped, and the writer last. */
+async function upgradeNodes(upgrade: Upgrade, due: HostOffer[]): Promise<void> {
+  let left = due;
+  for (;;) {
+    const nodes = rollingOrder(await healthyNodes(upgrade, left));
+    const waiting = nodes.filter(({ name }) => left.some((offer) => offer.name === name));
+    const node = waiting.find((candidate) => !isServing(candidate)) ?? waiting[0];
+    // Also those that an earlier run has upgraded, so that running it again does not get past one that failed.
+    for (const done of nodes.filter((one) => !waiting.includes(one))) await checkServesClients(upgrade, done);
+    if (!node) return;
+    upgrade.say(`${node.name}: upgrading`);
+    await act(upgrade, node.target, "upgrade_node");
+    await joinNode(upgrade, node.target);
+    await act(upgrade, node.target, "upgrade_tables");
+    left = left.filter(({ name }) => name !== node.name);
+  }
+}
+
+async function upgradeArbitrators(upgrade: Upgrade): Promise<void> {
+  for (const target of upgrade.arbitrators) {
+    const { installed, available } = await offerOf(upgrade, target, "arbitrator");
+    if (installed === available) continue;
+    const witness = chooseDonor(await healthyNodes(upgrade, []));
+    await act(upgrade, target, "upgrade_arbitrator", "arbitrator");
+    await startArbitrators(upgrade, upgrade.arbitrators, witness.target);
+  }
+}
+
+/** Gives the versions that the nodes had, and those that they were offered. */
+export async function upgradeEnvironment(upgrade: Upgrade, { dryRun = false, newSeries = false }): Promise<Offer[]> {
+  const { stack, nodes, replicas, say } = upgrade;
+  const { version } = stack.spec.cluster;
+  const offers = await Promise.all(nodes.map((node) => offerOf(upgrade, node)));
+  const rows = offers.map(({ name, installed, available }) => [name, installed, available]);
+  say(renderTable([["Node", "Installed", "Available"], ...rows]));
+  await checkUpgrade(upgrade, offers, newSeries);
+  const versions = offers.map(({ name, installed, available }) => ({ name, installed, available }));
+  if (dryRun) return versions;
+
+  const due = offers.filter((offer) => offer.unfinished || offer.installed !== offer.available);
+  await Promise.all(due.map(({ target }) => act(upgrade, target, "download")));
+  // A replica can follow an older source, but not always a newer one.
+  for (const target of replicas)
+    await upgradeReplica(upgrade, target, stack.spec.replicas[target.name]?.image ?? officialImage(version));
+
+  await withClusterLock(upgrade, nodes, "galerakit upgrade", async () => {
+    await upgradeNodes(upgrade, due);
+    await upgradeArbitrators(upgrade);
+  });
+  return versions;
+}

@@ -1,0 +1,28 @@
+# keepalived, under a unit and a file of its own, so that another use of it on the host is left alone.
+# Values: ADDRESS, ENDPOINT, CONFIG, UNIT_TEXT, WRITER_PROGRAM.
+source ../../host/packages.sh
+
+UNIT=galerakit-endpoint.service
+
+apply() {
+  local interface
+  need_packages keepalived
+  read -r _ interface _ < <(ip -o -4 address show to "$ADDRESS/32") || die "no interface has the address $ADDRESS."
+  put_file "$PROGRAM_DIR/writer" 755 "$WRITER_PROGRAM"
+  label_path keepalived_unconfined_script_exec_t "$PROGRAM_DIR/writer"
+  CHANGED=false
+  put_file "/etc/systemd/system/$UNIT" 644 "$UNIT_TEXT"
+  put_file "$CONFIG_DIR/endpoint" 644 "$ENDPOINT $interface"
+  put_file "$CONFIG_DIR/keepalived.conf" 644 "${CONFIG//@INTERFACE@/$interface}"
+  # A reload keeps the address where it is.
+  if $CHANGED && systemctl --quiet is-active "$UNIT"; then systemctl reload "$UNIT"; fi
+  systemctl --quiet enable --now "$UNIT"
+}
+
+remove() {
+  systemctl --quiet disable --now "$UNIT"
+}
+
+drift() {
+  unit_drift "$UNIT"
+}

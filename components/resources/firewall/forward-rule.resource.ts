@@ -1,0 +1,33 @@
+import { createHash } from "node:crypto";
+import * as pulumi from "@pulumi/pulumi";
+import type { HostArgs } from "../../host/args";
+import { hostStep } from "../../host/step.resource";
+import type { ForwardArgs } from "./firewall.resource";
+import { FIREWALL_SCRIPT, policyValues } from "./policy";
+
+export interface ForwardRuleArgs extends ForwardArgs {
+  /** The machine. firewalld is installed and started if need be; SSH and what already listens stay open. */
+  host: HostArgs;
+}
+
+/** Forwards one port to another for some sources only. A host can have many. Deleting this withdraws the rule. */
+export class ForwardRule extends pulumi.ComponentResource {
+  /** The name of the firewalld policy that holds the rule. */
+  readonly policy: pulumi.Output<string>;
+
+  constructor(name: string, args: ForwardRuleArgs, options?: pulumi.ComponentResourceOptions) {
+    super("galerakit:index:ForwardRule", name, {}, options);
+    const { host, ...forward } = args;
+    // Stacks can share a host, and firewalld allows a policy's name 18 characters.
+    const identity = JSON.stringify([pulumi.getProject(), pulumi.getStack(), name]);
+    const policy = `galerakit-${createHash("sha256").update(identity).digest("hex").slice(0, 8)}`;
+    const values = pulumi.output(forward).apply((known) => policyValues(policy, { forward: [known] }));
+    const step = hostStep(
+      name,
+      { host, step: policy, script: FIREWALL_SCRIPT, removable: true, values },
+      { parent: this },
+    );
+    this.policy = step.id.apply(() => policy);
+    this.registerOutputs({ policy: this.policy });
+  }
+}

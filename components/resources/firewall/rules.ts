@@ -1,0 +1,73 @@
+// Which traffic each host of a stack admits.
+import {
+  CHECK_PORT,
+  DATABASE_PORT,
+  GROUP_PORT,
+  INCREMENTAL_TRANSFER_PORT,
+  STATE_TRANSFER_PORT,
+} from "../../mariadb/ports";
+import type { Allow, Forward } from "../../spec/firewall";
+import type { Role, StackHost } from "../../spec/hosts";
+import type { StackSpec } from "../../spec/schema";
+
+export const HOST_GROUPS: Record<Role, string> = { galera: "nodes", arbitrator: "arbitrators", replica: "replicas" };
+
+/** `Address` is an IPv4 address or range, or in a Pulumi program the promise of one. */
+type From<Rule, Address> = Omit<Rule, "from" | "destination"> & { from: Address[]; destination?: Address };
+
+export interface Rules<Address = string> {
+  /** Ports that the listed sources reach and nobody else, whatever the host's zones say. */
+  restrict: From<Allow, Address>[];
+  /** Ports that the listed sources reach, besides those whom the host's zones admit. */
+  allow: From<Allow, Address>[];
+  forward: From<Forward, Address>[];
+  /** The peers whose VRRP adverts keepalived must hear. */
+  vrrpFrom: Address[];
+}
+
+/** The addresses of an environment. */
+export interface Addresses<Address> {
+  hosts: { role: Role; address: Address }[];
+  endpoint: { kind: "floating" | "load-balancer"; address?: Address; balancerSources: Address[] };
+}
+
+type Member = Pick<StackHost, "name" | "role">;
+
+export function appliesTo({ hosts }: { hosts?: string[] }, { name, role }: Member): boolean {
+  return !hosts || hosts.includes(name) || hosts.includes(HOST_GROUPS[role]);
+}
+
+function ownRules<Address>(
+  { cluster }: StackSpec,
+  role: Role,
+  { hosts, endpoint }: Addresses<Address>,
+): Omit<Rules<Address | string>, "allow"> {
+  const addressesOf = (wanted: Role) => hosts.filter((host) => host.role === wanted).map(({ address }) => address);
+  const tcp = (port: number, from: (Address | string)[]) => ({ port, protocol: "tcp" as const, from });
+  const nodes = addressesOf("galera");
+  const members = [...nodes, ...addressesOf("arbitrator")];
+  const database = tcp(DATABASE_PORT, cluster.clients);
+  const group = [tcp(GROUP_PORT, members), { port: GROUP_PORT, protocol: "udp" as const, from: members }];
+  if (role !== "galera") return { restrict: role === "replica" ? [database] : group, forward: [], vrrpFrom: [] };
+
+  const floats = endpoint.kind === "floating";
+  const transfers = [tcp(INCREMENTAL_TRANSFER_PORT, members), tcp(STATE_TRANSFER_PORT, members)];
+  const health = floats ? [] : [tcp(CHECK_PORT, [...endpoint.balancerSources, ...nodes])];
+  return {
+    restrict: [database, ...group, ...transfers, ...health],
+    // At every address: a replica follows a node at its own while the endpoint's node lacks the logs that it needs.
+    forward: [{ ...tcp(cluster.replicaPort, addressesOf("replica")), toPort: DATABASE_PORT }],
+    vrrpFrom: floats ? nodes : [],
+  };
+}
+
+/** galerakit's own rules for a host, and those of `galerakit:firewall` that apply to it. */
+export function hostRules<Address = string>(
+  spec: StackSpec,
+  host: Member,
+  addresses: Addresses<Address>,
+): Rules<Address | string> {
+  const own = ownRules(spec, host.role, addresses);
+  const forHost = <Rule extends { hosts?: string[] }>(rules: Rule[]) => rules.filter((rule) => appliesTo(rule, host));
+  return { ...own, allow: forHost(spec.firewall.allow), forward: [...own.forward, ...forHost(spec.firewall.forward)] };
+}

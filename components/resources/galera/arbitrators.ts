@@ -1,0 +1,32 @@
+import { waitFor } from "../../core/wait";
+import { UnreachableError } from "../../host/connection";
+import type { Context } from "../../host/operation";
+import type { Target } from "../../host/target";
+import { namesOf, observeNode, votingArbitrators } from "./facts";
+
+/** Starts the arbitrators and returns when they vote. */
+export async function startArbitrators(context: Context, arbitrators: Target[], node: Target): Promise<void> {
+  if (arbitrators.length === 0) return;
+  await Promise.all(
+    arbitrators.map((host) => context.ssh.run(host, { script: "resources/galera/arbitrator.sh", action: "start" })),
+  );
+  const voting = async () => votingArbitrators(await observeNode(context.ssh, node)) >= arbitrators.length;
+  await waitFor(`${namesOf(arbitrators)} to join. See journalctl -u galerakit-garbd there`, voting, {
+    timeoutSeconds: 60,
+  });
+}
+
+/** Gives those that could be reached. One that kept running could stay a primary component of the old history. */
+export async function stopArbitrators({ ssh, say }: Context, arbitrators: Target[]): Promise<Target[]> {
+  const stop = async (host: Target) => {
+    try {
+      await ssh.run(host, { script: "resources/galera/arbitrator.sh", action: "stop" });
+      return [host];
+    } catch (error) {
+      if (!(error instanceof UnreachableError)) throw error;
+      say(`${error.message} Going on without this arbitrator.`);
+      return [];
+    }
+  };
+  return (await Promise.all(arbitrators.map(stop))).flat();
+}

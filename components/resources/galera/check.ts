@@ -1,0 +1,93 @@
+import type { Problem } from "../../core/errors";
+import { name as nameField } from "../../core/fields";
+import { checkAccounts } from "../../mariadb/accounts/check";
+import {
+  CHECK_PORT,
+  DATABASE_PORT,
+  GROUP_PORT,
+  INCREMENTAL_TRANSFER_PORT,
+  STATE_TRANSFER_PORT,
+} from "../../mariadb/ports";
+import type { StackSpec } from "../../spec/schema";
+import { LOCAL_DOMAINS, localDomainId } from "./config";
+
+const PORTS_IN_USE = [22, DATABASE_PORT, GROUP_PORT, INCREMENTAL_TRANSFER_PORT, STATE_TRANSFER_PORT, CHECK_PORT];
+
+/** For a component's arguments. In a stack file the schema and `checkHosts` see to this. */
+export function checkNames(cluster: string, hosts: string[]): Problem[] {
+  const malformed = [cluster, ...hosts].flatMap((name) => nameField.safeParse(name).error?.issues ?? []);
+  const repeated = new Set(hosts.filter((name, index) => hosts.indexOf(name) < index));
+  return [
+    ...malformed.map(({ message }) => message),
+    ...[...repeated].map((name) => `more than one host has the name ${name}. Each needs its own.`),
+  ].map((message) => ({ key: "cluster", message }));
+}
+
+export function checkMembers(nodes: string[], arbitrators: string[]): Problem[] {
+  const key = "cluster.nodes";
+  const voters = nodes.length + arbitrators.length;
+  if (nodes.length === 0) return [{ key, message: "is empty. List three nodes." }];
+  if (nodes.length <= arbitrators.length) {
+    return [
+      {
+        key: "cluster.arbitrators",
+        message: "must be fewer than the nodes, or a part with no data could win the vote.",
+      },
+    ];
+  }
+  const problems: Problem[] = nodes.flatMap((name) => {
+    const first = nodes.find((other) => localDomainId(other) === localDomainId(name));
+    return first === name
+      ? []
+      : [{ key: `${key}.${name}`, message: `this name gives the same GTID domain as ${first}. Choose another.` }];
+  });
+  if (voters === 1)
+    problems.push({
+      key,
+      severity: "warning",
+      message: "with one node, every restart and failure is an outage. Production needs three.",
+    });
+  if (voters % 2 === 0) {
+    problems.push({
+      key,
+      severity: "warning",
+      message: `${voters} voters survive no more failures than ${voters - 1}, and an even split stops both halves. Add a node or an arbitrator.`,
+    });
+  }
+  return problems;
+}
+
+/** The server stores a replica's password in a field of 32 bytes, and on one line of its master.info. */
+function checkReplicationPassword(password: string | undefined): Problem[] {
+  if (password === undefined || (Buffer.byteLength(password) <= 32 && !/\p{C}/u.test(password))) return [];
+  return [
+    {
+      key: "secrets.replicationPassword",
+      message: "must be at most 32 bytes, with no control characters: a replica cannot log in with it.",
+    },
+  ];
+}
+
+export function checkCluster({ cluster, aws, secrets }: StackSpec): Problem[] {
+  const problems = [
+    ...checkMembers(Object.keys(cluster.nodes), Object.keys(cluster.arbitrators)),
+    ...checkAccounts(Object.keys(cluster.databases), cluster.users),
+    ...checkReplicationPassword(secrets.replicationPassword?.reveal()),
+  ];
+  const report = (key: string, message: string, severity?: "warning") =>
+    problems.push({ key: `cluster.${key}`, message, severity });
+  if (!cluster.endpoint && !aws) report("endpoint", "is missing. Add a free address in the nodes' network.");
+  if (cluster.clients.length === 0)
+    report("clients", "is empty, so no application can connect. Add their addresses or ranges.", "warning");
+  if (PORTS_IN_USE.includes(cluster.replicaPort))
+    report("replicaPort", `${cluster.replicaPort} is in use on the nodes. Choose another, such as 30306.`);
+  const { first, count } = LOCAL_DOMAINS;
+  if (cluster.gtidDomainId >= first && cluster.gtidDomainId < first + count) {
+    report("gtidDomainId", `${first} to ${first + count - 1} are the nodes' own domains. Choose a smaller number.`);
+  }
+  for (const key of ["mirror", "signingKey"] as const) {
+    if (cluster.packages[key] && cluster.packages.source !== "mariadb")
+      report(`packages.${key}`, "has no effect unless packages.source is mariadb. Set that, or remove this.");
+  }
+  return problems;
+}

@@ -1,0 +1,132 @@
+import { local } from "@pulumi/command";
+import * as pulumi from "@pulumi/pulumi";
+import { readAsset } from "../../core/assets";
+import { InputError } from "../../core/errors";
+import { readArguments } from "../../core/issues";
+import { sortedEntries } from "../../core/maps";
+import { DAY, MiB } from "../../core/units";
+import type { HostArgs } from "../../host/args";
+import { operationStep } from "../../host/operation-step.resource";
+import { hostStep, isAway, resolveTarget } from "../../host/step.resource";
+import { checkAccounts } from "../../mariadb/accounts/check";
+import { wantedAccounts } from "../../mariadb/accounts/model";
+import { checkSettings } from "../../mariadb/settings/check";
+import { splitByEffect } from "../../mariadb/settings/option-file";
+import { settingsSchema } from "../../mariadb/settings/schema";
+import { clusterSchema } from "../../spec/cluster";
+import type { GaleraClusterArgs } from "./args";
+import { checkMembers, checkNames } from "./check";
+import { renderArbitratorConfig, renderNodeConfig, type ClusterConfig } from "./config";
+import { repositoryValues } from "./repository";
+
+const SMALL_SIZES = {
+  redoLogBytes: 96 * MiB,
+  gcacheBytes: 128 * MiB,
+  maxBinlogBytes: 128 * MiB,
+  binlogRetentionSeconds: 7 * DAY,
+};
+
+const SERVER = {
+  step: "server",
+  script: "galera/prepare.sh",
+  programs: { SERVICE_PROGRAM: "resources/galera/service.sh", WATCH_PROGRAM: "resources/health/watch.sh" },
+  units: {
+    UNIT_TEXT: "resources/galera/galerakit-mariadb.service",
+    WATCH_TEXT: "resources/health/galerakit-node-watch.service",
+  },
+  render: renderNodeConfig,
+} as const;
+
+const ARBITRATOR = {
+  step: "arbitrator",
+  script: "galera/arbitrator.sh",
+  programs: { SERVICE_PROGRAM: "resources/galera/arbitrator-service.sh" },
+  units: { UNIT_TEXT: "resources/galera/galerakit-garbd.service" },
+  render: renderArbitratorConfig,
+} as const;
+
+/** All of the cluster's configuration that is known before any address is. */
+type KnownConfig = Omit<ClusterConfig, "nodes">;
+
+const inNameOrder = (hosts: HostArgs[]) =>
+  sortedEntries(Object.fromEntries(hosts.map((host) => [host.name, host]))).map(([, host]) => host);
+
+/** Throws if the arguments have errors. */
+function configOf(args: GaleraClusterArgs): KnownConfig {
+  const {
+    clusterName,
+    mariadbVersion: version = "11.8",
+    serverId = 1,
+    gtidDomainId = 1,
+    tls = false,
+    requireTls = true,
+    sizes = SMALL_SIZES,
+  } = args;
+  const settings = settingsSchema.parse(args.settings);
+  const [nodes = [], arbitrators = []] = [args.nodes, args.arbitrators ?? []].map((hosts) =>
+    hosts.map(({ name }) => name),
+  );
+  const errors = [
+    ...checkNames(clusterName, [...nodes, ...arbitrators]),
+    ...checkMembers(nodes, arbitrators),
+    ...checkAccounts(Object.keys(args.databases ?? {}), args.users ?? {}),
+    ...checkSettings(settings, { version, role: "galera", key: "cluster.settings" }),
+  ].filter((problem) => problem.severity !== "warning");
+  if (errors.length > 0) throw new InputError(errors);
+  return { name: clusterName, version, serverId, gtidDomainId, tls, requireTls, sizes, settings };
+}
+
+/** These two resources run nothing. They are how a preview says, without --diff, what a change of settings will cost. */
+function addSettingsNotices(name: string, config: KnownConfig, options: pulumi.CustomResourceOptions): void {
+  const { live, restart } = splitByEffect(config.settings, config.version);
+  const { binlogRetentionSeconds, maxBinlogBytes, gcacheBytes, redoLogBytes } = config.sizes;
+  const notice = (effect: string, settings: Record<string, unknown>) => {
+    const environment = Object.fromEntries(Object.entries(settings).map(([key, value]) => [key, String(value)]));
+    new local.Command(`${name}-settings-${effect}`, { environment }, options);
+  };
+  notice("applied-without-restart", { ...live, binlogRetentionSeconds, maxBinlogBytes, redoLogBytes });
+  notice("applied-by-rolling-restart", { ...restart, gcacheBytes });
+}
+
+/**
+ * A MariaDB Galera cluster. Each host's step only installs and stages. One operation then looks at all nodes, and
+ * founds the cluster, joins nodes or rolls a change through them.
+ */
+export class GaleraCluster extends pulumi.ComponentResource {
+  /** The UUID of the cluster's history. It is known once all nodes are in sync. */
+  readonly uuid: pulumi.Output<string>;
+
+  constructor(name: string, args: GaleraClusterArgs, options?: pulumi.ComponentResourceOptions) {
+    const known = configOf(args);
+    super("galerakit:index:GaleraCluster", name, {}, options);
+    const parent = { parent: this };
+    const [nodes, arbitrators] = [inNameOrder(args.nodes), inNameOrder(args.arbitrators ?? [])];
+    const members = pulumi.output(nodes.map(({ name, address }) => ({ name, address })));
+    const stage = (host: HostArgs, { step, script, programs, units, render }: typeof SERVER | typeof ARBITRATOR) => {
+      const values = pulumi.all([members, host.address]).apply(([all, address]) => ({
+        CLUSTER: known.name,
+        ...repositoryValues(known.version, args.repository),
+        CONFIG: render({ ...known, nodes: all }, { name: host.name, address }),
+        ...Object.fromEntries(Object.entries(units).map(([variable, file]) => [variable, readAsset(file)])),
+      }));
+      return hostStep(name, { host, step, script, programs, values, removable: true }, parent);
+    };
+    const steps = [...nodes.map((host) => stage(host, SERVER)), ...arbitrators.map((host) => stage(host, ARBITRATOR))];
+    addSettingsNotices(name, known, parent);
+
+    const { databases, users, replication } = args;
+    const input = {
+      version: known.version,
+      localWrites: readArguments(clusterSchema.shape.localWrites, args.localWrites, "localWrites"),
+      away: nodes.filter(isAway).map((node) => node.name),
+      nodes: nodes.map(resolveTarget),
+      arbitrators: arbitrators.map(resolveTarget),
+      accounts: pulumi.secret({ databases, users, replication, tls: known.tls }).apply(wantedAccounts),
+      staged: steps.map((step) => step.stdout),
+    };
+    this.uuid = pulumi.unsecret(
+      operationStep(`${name}-cluster`, { operation: "galera/converge", input }, parent).stdout,
+    );
+    this.registerOutputs({ uuid: this.uuid });
+  }
+}

@@ -1,0 +1,195 @@
+// Reads what is true on the nodes now.
+import { messageOf } from "../../core/errors";
+import { UnreachableError } from "../../host/connection";
+import { parseFacts } from "../../host/script";
+import type { Ssh } from "../../host/ssh";
+import type { Target } from "../../host/target";
+
+type NodeState =
+  | "Synced"
+  /** Serving, while it feeds another node or a backup. */
+  | "Donor"
+  /** In the primary component, and catching up. */
+  | "Joining"
+  | "Non-primary"
+  /** Its rows differed from the majority's, so the others dropped it. It does not come back by itself. */
+  | "Voted out"
+  /** It runs, but has given the cluster up, as after a failed transfer. It does not come back by itself. */
+  | "Disconnected"
+  /** Out of the cluster until its volumes have room again. */
+  | "Full"
+  /** It has started, and no longer answers. */
+  | "Frozen"
+  /** It runs, but has no connection to spare, and no watch tells its state. */
+  | "Unknown"
+  | "Stopping"
+  /** Running, but not answering SQL: looking for the cluster, recovering, or receiving a state transfer. */
+  | "Starting"
+  | "Stopped"
+  /** galerakit has not set this host up, or it was reinstalled. */
+  | "Unprepared"
+  /** Its data volume is not there, so nothing is known of its data. */
+  | "Unmounted"
+  | "Unreachable";
+
+/** A place in a cluster's history. Sequence numbers compare only under the same UUID. */
+export interface Position {
+  uuid: string;
+  seqno: number;
+}
+
+export const NO_UUID = "00000000-0000-0000-0000-000000000000";
+
+export interface NodeFacts {
+  name: string;
+  target: Target;
+  state: NodeState;
+  /** Why it is unreachable. */
+  error?: string;
+  /** False only where it is certain that the node holds no rows. */
+  hasData: boolean;
+  /** Made for a new cluster that is not complete yet. */
+  isNew: boolean;
+  writer: boolean;
+  fenced: boolean;
+  /** Whether it is marked to refuse SQL that Galera would not replicate. */
+  refusesLocalWrites: boolean;
+  /** The flags of the running server's `wsrep_mode`. */
+  mode?: string[];
+  /** The volumes that have no room. */
+  full: string[];
+  /** What its watch has found, as resources/health/verdict.sh lists it, and for how long. Absent if the watch does not run. */
+  verdict?: { name: string; seconds: number };
+  /** Why its watch took it out of the cluster. */
+  takenOut?: string;
+  /** Whether it was down during the last `pulumi up`. */
+  missedUp: boolean;
+  connections?: { used: number; limit: number };
+  /** The transactions that it has received but not applied, and whether it makes the other nodes wait for that. */
+  queue?: { length: number; holdsOthersUp: boolean };
+  /** From the running server, else from grastate.dat, where a crash leaves the sequence number at -1. */
+  position?: Position;
+  version?: string;
+  gtid?: string;
+  /** The size of its component, arbitrators included. */
+  clusterSize: number;
+  /** The members of its component. An arbitrator has no address. */
+  members: { name: string; address: string }[];
+  /** The nodes that a recovery or a promotion went ahead without, each with the cluster's position at that time. */
+  exclusions: { address: string; position: Position }[];
+  /** The option file in use, the one that `pulumi up` staged, and the last one with which the node served a client. */
+  config: { active: string; next: string; good: string };
+}
+
+/** Finds `uuid:seqno` in a text, whether a GTID comes before or after it. */
+export function parsePosition(text: string): Position | undefined {
+  const [, uuid, seqno] = /([0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}):(-?\d+)/.exec(text) ?? [];
+  return uuid ? { uuid, seqno: Number(seqno) } : undefined;
+}
+
+function stateOf(fact: (name: string) => string): NodeState {
+  if (fact("wsrep_cluster_status") === "Primary") {
+    const serving: Record<string, NodeState> = { "4": "Synced", "2": "Donor" };
+    return (fact("wsrep_ready") === "ON" && serving[fact("wsrep_local_state")]) || "Joining";
+  }
+  if (fact("wsrep_local_state_comment") === "Inconsistent") return "Voted out";
+  if (fact("wsrep_connected") === "OFF" && fact("unit") === "running") return "Disconnected";
+  if (fact("wsrep_cluster_status") && !/^(stop|final)/.test(fact("unit"))) return "Non-primary";
+  if (fact("crowded")) return "Unknown";
+  if (fact("unit") === "running" && fact("silent")) return "Frozen";
+  if (fact("nextConfig") && fact("tooFullToJoin")) return "Full";
+  if (/^(stop|final)/.test(fact("unit"))) return "Stopping";
+  if (!["dead", "failed", "auto-restart"].includes(fact("unit")) && fact("unit")) return "Starting";
+  if (!fact("nextConfig")) return "Unprepared";
+  return fact("hasVolume") ? "Stopped" : "Unmounted";
+}
+
+export function parseNodeFacts(target: Target, stdout: string): NodeFacts {
+  const facts = parseFacts(stdout);
+  const fact = (name: string) => facts.get(name)?.[0] ?? "";
+  const saved = (name: string) => new RegExp(`^${name}: *(\\S+)`, "m").exec(fact("grastate"))?.[1];
+  const state = stateOf(fact);
+  const live = parsePosition(`${fact("wsrep_local_state_uuid")}:${fact("wsrep_last_committed")}`);
+  const [verdict, seconds] = fact("verdict").split(" ");
+  const answered = facts.has("max_connections");
+  return {
+    name: target.name,
+    target,
+    state,
+    hasData: fact("hasData") === "true" || state === "Unmounted",
+    isNew: fact("isNew") === "true",
+    writer: fact("writer") === "true",
+    fenced: fact("fenced") === "true",
+    refusesLocalWrites: fact("refusesLocalWrites") === "true",
+    mode: answered ? fact("wsrep_mode").split(",").filter(Boolean) : undefined,
+    full: fact(state === "Full" ? "tooFullToJoin" : "full")
+      .split("\n")
+      .filter(Boolean),
+    verdict: verdict ? { name: verdict, seconds: Number(seconds) } : undefined,
+    takenOut: fact("takenOut") || undefined,
+    missedUp: fact("missedUp") === "true",
+    connections: answered
+      ? // The session that asked is not a client's.
+        { used: Number(fact("Threads_connected")) - (fact("crowded") ? 0 : 1), limit: Number(fact("max_connections")) }
+      : undefined,
+    queue: answered
+      ? {
+          length: Number(fact("wsrep_local_recv_queue")),
+          holdsOthersUp: fact("wsrep_flow_control_requested") === "true",
+        }
+      : undefined,
+    position: live ?? parsePosition(`${saved("uuid")}:${saved("seqno")}`),
+    version: fact("version").split("-")[0] || undefined,
+    gtid: fact("gtid_binlog_pos") || undefined,
+    clusterSize: Number(fact("wsrep_cluster_size")),
+    members: (facts.get("member") ?? []).map((line) => {
+      const [name = "", address = ""] = line.split(/[ :]/);
+      return { name, address };
+    }),
+    exclusions: fact("exclusions")
+      .split("\n")
+      .flatMap((line) => {
+        const position = parsePosition(line);
+        return position ? [{ address: line.split(" ")[0] ?? "", position }] : [];
+      }),
+    config: { active: fact("config"), next: fact("nextConfig"), good: fact("goodConfig") },
+  };
+}
+
+export async function observeNode(ssh: Ssh, target: Target): Promise<NodeFacts> {
+  try {
+    return parseNodeFacts(
+      target,
+      await ssh.run(target, { script: "resources/galera/observe.sh", action: "observe", timeoutSeconds: 60 }),
+    );
+  } catch (error) {
+    if (!(error instanceof UnreachableError)) throw error;
+    return { ...parseNodeFacts(target, ""), state: "Unreachable", hasData: true, error: messageOf(error) };
+  }
+}
+
+export function observeCluster(ssh: Ssh, nodes: Target[]): Promise<NodeFacts[]> {
+  return Promise.all(nodes.map((node) => observeNode(ssh, node)));
+}
+
+export const isServing = ({ state }: NodeFacts) => state === "Synced" || state === "Donor";
+export const isInPrimary = (node: NodeFacts) => isServing(node) || node.state === "Joining";
+export const targetsOf = (nodes: { target: Target }[]) => nodes.map(({ target }) => target);
+export const namesOf = (hosts: { name: string }[]) => hosts.map(({ name }) => name).join(", ");
+
+/** Whether a serving node counts this one among its members. */
+export const isMember = ({ name }: NodeFacts, nodes: NodeFacts[]) =>
+  nodes.some((node) => isServing(node) && node.members.some((member) => member.name === name));
+
+/** Whether the primary component's members block this node. */
+export const isExcluded = ({ target }: NodeFacts, nodes: NodeFacts[]) =>
+  nodes.some((node) => isInPrimary(node) && node.exclusions.some(({ address }) => address === target.address));
+
+/** How many arbitrators vote in the node's component. */
+export const votingArbitrators = ({ members }: NodeFacts) => members.filter(({ address }) => !address).length;
+
+/** The nodes that are in the primary component, but not among `nodes`. */
+export function leavingMembers(nodes: NodeFacts[]): NodeFacts["members"] {
+  const members = nodes.find(isInPrimary)?.members ?? [];
+  return members.filter(({ address }) => address && !nodes.some(({ target }) => target.address === address));
+}

@@ -1,0 +1,42 @@
+// Lets the nodes that leave the stack go before the firewall and the endpoint of the others forget them. Pulumi deletes
+// last, and until then such a node would hear from no writer and take the endpoint's address as well.
+import type { Context } from "../../host/operation";
+import { parseFacts } from "../../host/script";
+import type { Target } from "../../host/target";
+import { isInPrimary, leavingMembers, targetsOf, type NodeFacts } from "./facts";
+import { withClusterLock } from "./lock";
+import { control, stopNode } from "./node";
+
+/** The stack no longer says how to reach a node that has left it, so each node keeps that. */
+export async function storeMembers(context: Context, node: Target, nodes: Target[]): Promise<void> {
+  const members = nodes.map(({ name, address, host, port, user, hostKey }) => ({
+    name,
+    address,
+    host,
+    port,
+    user,
+    hostKey,
+  }));
+  await control(context, node, "store_members", { MEMBERS: JSON.stringify(members) });
+}
+
+/** The members that `node` has stored. They are reached with its key and through its bastion. */
+export async function readMembers(context: Context, node: Target): Promise<Target[]> {
+  const stored = parseFacts(await control(context, node, "read_members")).get("members")?.[0] || "[]";
+  const { privateKey, bastion } = node;
+  return (JSON.parse(stored) as Target[]).map((member) => ({ ...member, privateKey, bastion }));
+}
+
+/** `nodes` are those that stay. */
+export async function retireLeavers(context: Context, nodes: NodeFacts[]): Promise<void> {
+  const live = nodes.find(isInPrimary);
+  const leaving = leavingMembers(nodes).map(({ address }) => address);
+  if (!live || leaving.length === 0) return;
+  const leavers = (await readMembers(context, live.target)).filter(({ address }) => leaving.includes(address));
+  await withClusterLock(context, targetsOf(nodes), "pulumi up", async () => {
+    for (const leaver of leavers) {
+      context.say(`${leaver.name}: leaving the cluster`);
+      await stopNode(context, leaver);
+    }
+  });
+}

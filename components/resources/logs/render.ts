@@ -1,0 +1,100 @@
+// The files of log rotation, as the variables of resources/logs/rotation.sh.
+import { z } from "zod";
+import { InputError } from "../../core/errors";
+import { absolutePath, matching } from "../../core/fields";
+import { readArguments } from "../../core/issues";
+import { PATHS } from "../../host/paths";
+import type { Values } from "../../host/script";
+import { LOG_FILES, logsSchema } from "../../spec/logs";
+import { policyProblems } from "./check";
+
+export const ROTATION_FILE = "/etc/logrotate.d/galerakit";
+export const ROTATION_UNIT = "galerakit-logrotate";
+const FLUSH_PROGRAM = `${PATHS.PROGRAM_DIR}/flush-logs`;
+
+const defaults = logsSchema.parse({});
+
+// Paths go into logrotate's, systemd's and the shell's syntax, so they are held to what is plain in all three.
+const rotationSchema = z.object({
+  directory: absolutePath.default(PATHS.LOG_DIR),
+  files: z
+    .array(matching(/^\w[\w.-]*$/, "a file name such as error.log"))
+    .min(1)
+    .default(LOG_FILES),
+  socket: absolutePath.default(PATHS.SOCKET),
+  minSizeBytes: z.int().min(0).default(defaults.minSize),
+  maxSizeBytes: z.int().default(defaults.maxSize),
+  keep: logsSchema.shape.keep,
+});
+
+export type Rotation = z.input<typeof rotationSchema>;
+
+// Every choice is spelled out, because the daily run inherits /etc/logrotate.conf and the hourly one does not.
+// Only the host knows the server's user, so it fills in @OWNER@.
+function policy({ directory, files, socket, minSizeBytes, maxSizeBytes, keep }: Required<Rotation>): string {
+  return `# Written by galerakit. Changes here are overwritten.
+${[...new Set(files)].map((file) => `${directory}/${file}`).join(" ")} {
+    su @OWNER@
+    create 640 @OWNER@
+    daily
+    minsize ${minSizeBytes}
+    maxsize ${maxSizeBytes}
+    rotate ${keep}
+    olddir ${directory}/archive
+    compress
+    delaycompress
+    nodateext
+    nocopytruncate
+    missingok
+    notifempty
+    sharedscripts
+    postrotate
+        ${FLUSH_PROGRAM} rotated ${socket}
+    endscript
+}
+`;
+}
+
+function service(socket: string): string {
+  return `[Unit]
+Description=Rotate MariaDB's logs that are due or too large
+After=logrotate.service
+
+[Service]
+Type=oneshot
+ExecStart=${FLUSH_PROGRAM} retry ${socket}
+ExecStart=/usr/sbin/logrotate ${ROTATION_FILE}
+Nice=19
+IOSchedulingClass=best-effort
+IOSchedulingPriority=7
+`;
+}
+
+// The system's own run starts at midnight, and the two share one state file and its lock.
+const TIMER = `[Unit]
+Description=Check the size of MariaDB's logs every hour
+
+[Timer]
+OnCalendar=*:23
+
+[Install]
+WantedBy=timers.target
+`;
+
+export function rotationValues(given: Rotation): Values {
+  const rotation = readArguments(rotationSchema, given);
+  const { minSizeBytes: minSize, maxSizeBytes: maxSize, keep } = rotation;
+  const problems = policyProblems({ minSize, maxSize, keep });
+  if (problems.length > 0) throw new InputError(problems);
+  return {
+    DIRECTORY: rotation.directory,
+    FILES: rotation.files,
+    KEEP: keep,
+    ROTATION_FILE,
+    UNIT: ROTATION_UNIT,
+    FLUSH_PROGRAM,
+    POLICY: policy(rotation),
+    SERVICE: service(rotation.socket),
+    TIMER,
+  };
+}

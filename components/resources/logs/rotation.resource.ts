@@ -1,0 +1,41 @@
+import * as pulumi from "@pulumi/pulumi";
+import type { HostArgs } from "../../host/args";
+import { hostStep } from "../../host/step.resource";
+import { rotationValues } from "./render";
+
+export interface LogRotationArgs {
+  /** The machine. Its root must be able to log in to the server by socket authentication. */
+  host: HostArgs;
+  /** The folder of the logs. Rotated files go to `archive` in it. The default is `/srv/galerakit/log/mysql`. */
+  directory?: pulumi.Input<string>;
+  /** The logs' names. The default is `error.log`, `slow.log` and `general.log`. */
+  files?: string[];
+  /** The server's socket. The default is `/run/mysqld/mysqld.sock`. */
+  socket?: pulumi.Input<string>;
+  /** The daily rotation skips a smaller log. The default is 1 MiB. */
+  minSizeBytes?: pulumi.Input<number>;
+  /** A larger log is rotated at the next hourly check. The default is 100 MiB. */
+  maxSizeBytes?: pulumi.Input<number>;
+  /** How many rotated files of each log to keep. Lowering it deletes the oldest. The default is 14. */
+  keep?: pulumi.Input<number>;
+  /** The image of a server in a container. When it changes, the logs' owner is looked up again. */
+  serverImage?: pulumi.Input<string>;
+}
+
+/** Rotates a MariaDB server's error, slow and general logs. Deleting this ends the rotation and keeps the logs. */
+export class LogRotation extends pulumi.ComponentResource {
+  constructor(name: string, args: LogRotationArgs, options?: pulumi.ComponentResourceOptions) {
+    super("galerakit:index:LogRotation", name, {}, options);
+    const { host, ...rest } = args;
+    const values = pulumi
+      .output(rest)
+      .apply(({ serverImage = "", ...rotation }) => ({ ...rotationValues(rotation), SERVER_IMAGE: serverImage }));
+    const programs = { FLUSH: "resources/logs/flush.sh" };
+    hostStep(
+      name,
+      { host, step: "logs", script: "logs/rotation.sh", removable: true, values, programs },
+      { parent: this },
+    );
+    this.registerOutputs({});
+  }
+}

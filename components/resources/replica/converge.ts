@@ -1,0 +1,100 @@
+// Brings a prepared replica to what is staged on its host. It can be interrupted anywhere and run again.
+import { messageOf } from "../../core/errors";
+import type { Context } from "../../host/operation";
+import { sqlString } from "../../host/quote";
+import { parseFacts } from "../../host/script";
+import type { Target } from "../../host/target";
+import { formatPosition } from "../../mariadb/gtid";
+import { decide, type Decision, type OptionFiles } from "./decide";
+import { hasFilters } from "./filters";
+import { clusterConnection } from "./plan";
+import { Replica } from "./replica";
+import { seed } from "./seed";
+
+export interface ConvergeInput {
+  replica: Target;
+  nodes: Target[];
+}
+
+async function readOptionFiles(replica: Replica): Promise<OptionFiles> {
+  const files = parseFacts(await replica.run("observe", "read_option_files"));
+  return { staged: files.get("staged")?.[0] ?? "", good: files.get("good")?.[0] ?? "" };
+}
+
+async function changeLive(replica: Replica, statements: string[]): Promise<void> {
+  // Replication's threads keep the values that they started with, and some settings refuse to change beside them.
+  // The next round starts them again.
+  const all = statements.length > 0 ? ["STOP ALL SLAVES", ...statements] : [];
+  if (all.length > 0) replica.say("applying settings without a restart");
+  try {
+    await replica.runWithSql("server", "change_live", all);
+  } catch (error) {
+    replica.context.say(`${messageOf(error)}. Restarting instead.`);
+    await replica.run("server", "restart");
+  }
+}
+
+/** Tells a fresh copy where it ends. Its binary logs begin there too, which lets a restore see what they cover. */
+async function attach(replica: Replica, position: string): Promise<void> {
+  const { server } = await replica.observeRunning();
+  // Always a literal: MariaDB 11.8 deadlocks on SET GLOBAL gtid_binlog_state=@@gtid_slave_pos.
+  const start = sqlString(position || formatPosition(server.applied));
+  const statements = [
+    `SET GLOBAL gtid_slave_pos=${start}`,
+    ...(server.logged.length === 0 ? [`SET GLOBAL gtid_binlog_state=${start}`] : []),
+  ];
+  await replica.runWithSql("control", "attach", statements);
+}
+
+async function act(replica: Replica, nodes: Target[], decision: Decision): Promise<unknown> {
+  switch (decision.action) {
+    case "refuse":
+      throw replica.error(decision.reason);
+    case "seed":
+      return seed(replica, { plan: decision.plan, nodes, keepOld: false });
+    case "restart":
+      replica.say(decision.reason);
+      return replica.run("server", "restart");
+    case "change":
+      return changeLive(replica, decision.statements);
+    case "upgrade":
+      replica.say("upgrading its system tables");
+      return replica.run("server", "upgrade_tables");
+    case "attach":
+      return attach(replica, decision.position);
+    case "connect":
+      await replica.configureConnections();
+      await replica.sql("SET GLOBAL read_only=ON", "START ALL SLAVES");
+      return undefined;
+    case "leave":
+      return replica.say(decision.reason);
+    case "done":
+      return undefined;
+  }
+}
+
+/** More rounds than any way from an empty host to a running replica has. */
+const MOST_ROUNDS = 10;
+
+/** The caller holds the replica's lock. */
+export async function converge(replica: Replica, nodes: Target[]): Promise<void> {
+  for (let round = 0; round < MOST_ROUNDS; round++) {
+    const [facts, files] = await Promise.all([replica.observe(), readOptionFiles(replica)]);
+    const decision = decide(facts, files);
+    const filters = clusterConnection(facts.plan)?.filters;
+    if (decision.action === "connect" && filters && hasFilters(filters)) await replica.run("control", "mark_filtered");
+    await act(replica, nodes, decision);
+    if (decision.action === "leave") return;
+    if (decision.action === "connect" || decision.action === "done") {
+      const { position } = await replica.waitUntilReplicating();
+      return replica.say(`replicating${position && `, at ${position}`}`);
+    }
+  }
+  throw replica.error("its server keeps stopping. See `journalctl -u galerakit-replica` and its error log.");
+}
+
+/** The entry point of the operation that `pulumi up` runs. */
+export async function run(input: ConvergeInput, context: Context): Promise<undefined> {
+  const replica = new Replica(context, input.replica);
+  await replica.locked(() => converge(replica, input.nodes));
+}

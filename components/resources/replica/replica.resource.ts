@@ -1,0 +1,123 @@
+import * as pulumi from "@pulumi/pulumi";
+import { readAsset } from "../../core/assets";
+import { sortedEntries } from "../../core/maps";
+import { DAY, GiB } from "../../core/units";
+import { operationStep } from "../../host/operation-step.resource";
+import { TLS_FILES } from "../../host/paths";
+import { assignments } from "../../host/script";
+import { hostStep, resolveTarget } from "../../host/step.resource";
+import { REPLICATION_USER } from "../../mariadb/accounts/model";
+import { replicaIds } from "../../mariadb/identity";
+import { DEFAULT_REPLICA_PORT } from "../../mariadb/ports";
+import { officialImage } from "../galera/repository";
+import type { QuadletReplicaArgs } from "./args";
+import { renderOptionFile, renderQuadlet, type ReplicaConfig } from "./config";
+import { optionsOf, passwordsOf } from "./options";
+import { authorityFile, planReplica } from "./plan";
+
+const DEFAULT_SIZES = { redoLogBytes: GiB, maxBinlogBytes: GiB, binlogRetentionSeconds: 7 * DAY };
+
+function stagedValues(args: QuadletReplicaArgs) {
+  const {
+    host,
+    cluster,
+    mariadbVersion: version = "11.8",
+    tls = false,
+    requireTls = true,
+    sizes = DEFAULT_SIZES,
+  } = args;
+  const options = optionsOf(args, version);
+  const config: ReplicaConfig = {
+    ...replicaIds(host.name, options),
+    version,
+    tls,
+    requireTls,
+    sizes,
+    settings: options.settings,
+  };
+  const image = options.image ?? officialImage(version);
+  const authorities = sortedEntries(options.sources).filter(([, source]) => source.tls.ca);
+  const planFor = (endpoint: string) =>
+    planReplica(
+      options,
+      cluster && { endpoint, port: cluster.port ?? DEFAULT_REPLICA_PORT, tls },
+      args.eventsAfterPromotion ?? false,
+    );
+  // Rendered now, so that a bad setting fails the preview even while the endpoint's address is unknown.
+  const optionFile = renderOptionFile(config, planFor(""));
+  return pulumi.output(cluster?.endpoint ?? "").apply((endpoint) => ({
+    CLUSTER: args.clusterName,
+    IMAGE: image,
+    QUADLET: renderQuadlet(image),
+    OPTION_FILE: optionFile,
+    PLAN: JSON.stringify(planFor(endpoint), null, 2),
+    AUTHORITY_FILES: authorities.map(([source]) => authorityFile(source)),
+    AUTHORITIES: authorities.map(([, source]) => source.tls.ca ?? ""),
+    WATCH_SERVICE: readAsset("resources/replica/galerakit-replica-watch.service"),
+  }));
+}
+
+function passwordFile({ host, cluster, sources = {} }: QuadletReplicaArgs): pulumi.Output<string> {
+  // A list, because Pulumi's serialisation has no place for the unnamed connection's empty key.
+  const logins = sortedEntries(sources).map(([connection, { password }]) => ({
+    connection,
+    key: `sources.${connection}.password`,
+    password,
+  }));
+  if (cluster)
+    logins.push({ connection: cluster.connectionName ?? "", key: "cluster.password", password: cluster.password });
+  return pulumi.output(logins).apply((known) => JSON.stringify(passwordsOf(host.name, known)));
+}
+
+/** What resources/replica/source.sh needs to ask the cluster. */
+function sourceLogin({ cluster, tls }: QuadletReplicaArgs): pulumi.Input<string> {
+  if (!cluster) return "";
+  const { endpoint, password, nodes, port = DEFAULT_REPLICA_PORT, connectionName = "" } = cluster;
+  return pulumi.output({ endpoint, password, addresses: nodes.map(({ address }) => address) }).apply((known) =>
+    assignments({
+      SOURCE_CONNECTION: connectionName,
+      SOURCE_ENDPOINT: known.endpoint,
+      SOURCE_NODES: known.addresses,
+      SOURCE_PORT: port,
+      SOURCE_USER: REPLICATION_USER,
+      SOURCE_PASSWORD: known.password,
+      SOURCE_TLS: tls ? [`--ssl-ca=${TLS_FILES.ca}`, "--ssl-verify-server-cert"] : ["--skip-ssl"],
+    }),
+  );
+}
+
+/**
+ * A read-only MariaDB replica in a Podman Quadlet. It is seeded once, and from then on changed in place. Deleting it
+ * stops the server and keeps the data.
+ */
+export class QuadletReplica extends pulumi.ComponentResource {
+  /** The address at which clients read from it, on port 3306. */
+  readonly address: pulumi.Output<string>;
+
+  constructor(name: string, args: QuadletReplicaArgs, options?: pulumi.ComponentResourceOptions) {
+    const values = stagedValues(args);
+    super("galerakit:index:QuadletReplica", name, {}, options);
+    const { host, cluster } = args;
+    const prepared = hostStep(
+      name,
+      {
+        host,
+        step: "replica",
+        script: "replica/prepare.sh",
+        removable: true,
+        values,
+        secrets: { PASSWORDS: passwordFile(args), SOURCE_LOGIN: sourceLogin(args) },
+        programs: { GUARD_PROGRAM: "resources/replica/guard.sh", WATCH_PROGRAM: "resources/replica/watch.sh" },
+      },
+      { parent: this, dependsOn: options?.dependsOn },
+    );
+    const input = {
+      replica: resolveTarget(host),
+      nodes: cluster?.nodes.map(resolveTarget) ?? [],
+      after: [prepared.stdout, cluster?.ready],
+    };
+    operationStep(`${name}-replicate`, { operation: "replica/converge", input }, { parent: this });
+    this.address = pulumi.output(host.address);
+    this.registerOutputs({ address: this.address });
+  }
+}

@@ -1,0 +1,53 @@
+import * as pulumi from "@pulumi/pulumi";
+import type { HostArgs } from "../../host/args";
+import { PATHS } from "../../host/paths";
+import { hostStep } from "../../host/step.resource";
+import type { Filesystem, StorageMode } from "../../spec/storage";
+import { VOLUMES_SCRIPT, volumeValues } from "./layout";
+
+/** One volume. */
+export interface VolumeArgs {
+  /** `data`, `binlog`, `log` or `backup`. It is mounted at `/srv/galerakit/<name>`. */
+  name: string;
+  /** Its size. A larger value grows it online; a smaller one keeps it as it is. */
+  bytes: pulumi.Input<number>;
+  /** Disks that hold only this volume. The default is the shared `disks`. */
+  disks?: pulumi.Input<string>[];
+}
+
+export interface LvmVolumesArgs {
+  /** The machine. */
+  host: HostArgs;
+  /** The volumes. One that is removed here stays on the host, mounted. */
+  volumes: VolumeArgs[];
+  /** The disks that the volumes share, such as `/dev/vdb`. One that holds foreign data is refused untouched. */
+  disks?: pulumi.Input<string>[];
+  /** Room that must stay free in the volume group, for snapshots. The default is 0. */
+  snapshotBytes?: pulumi.Input<number>;
+  /** The file system of new volumes. The default is `xfs`. */
+  filesystem?: Filesystem;
+  /** `directories` makes plain directories and checks the free space. The default is `lvm`. */
+  mode?: StorageMode;
+  /** Whether to refuse a disk that holds data of no known format. The default is true. */
+  requireZeroedDisks?: boolean;
+  /** How long a disk may take to appear or to show its new size. The default is 10. */
+  waitSeconds?: number;
+  /** Where the user lists this host's disks, such as `replicas.replica1`. It appears in refusals. */
+  key?: string;
+}
+
+/** Logical volumes in the group `galerakit`, mounted across reboots. Deleting this erases and unmounts nothing. */
+export class LvmVolumes extends pulumi.ComponentResource {
+  /** Each volume's mount point by its name, known once it is mounted. */
+  readonly mountPoints: pulumi.Output<Record<string, string>>;
+
+  constructor(name: string, args: LvmVolumesArgs, options?: pulumi.ComponentResourceOptions) {
+    super("galerakit:index:LvmVolumes", name, {}, options);
+    const { host, ...layout } = args;
+    const values = pulumi.output(layout).apply(volumeValues);
+    const step = hostStep(name, { host, step: "volumes", script: VOLUMES_SCRIPT, values }, { parent: this });
+    const mountPoints = layout.volumes.map((volume) => [volume.name, `${PATHS.VOLUME_ROOT}/${volume.name}`] as const);
+    this.mountPoints = step.id.apply(() => Object.fromEntries(mountPoints));
+    this.registerOutputs({ mountPoints: this.mountPoints });
+  }
+}

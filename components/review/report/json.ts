@@ -1,0 +1,29 @@
+import { dateAfter } from "../../capacity/wording";
+import type { Review } from "../review";
+import { headline, overallHeadline } from "./content";
+
+/** The plan's own fields are at the top, so `baseline` and `hosts` are where they are in the stack's output. */
+export function stackJson(review: Review): object {
+  const { name, plan, start, bill, comparison, brokenGuardrails, warnings } = review;
+  const hosts = (plan?.hosts ?? []).map((host) => ({
+    ...host,
+    volumes: host.volumes.map((volume) => ({
+      ...volume,
+      fillsOn: volume.runwaySeconds === null ? null : dateAfter(start, volume.runwaySeconds),
+    })),
+  }));
+  return {
+    stack: name,
+    headline: headline(review),
+    ...plan,
+    hosts,
+    cost: bill,
+    comparison,
+    brokenGuardrails,
+    warnings,
+  };
+}
+
+export function projectJson(reviews: Review[]): object {
+  return { headline: overallHeadline(reviews), stacks: reviews.map(stackJson) };
+}

@@ -1,0 +1,42 @@
+// What a chart of one volume shows: its need against its size, over the horizon.
+import { groupAlike } from "../../capacity/wording";
+import { DAY, GiB, MONTH } from "../../core/units";
+import type { Review } from "../review";
+
+export interface Series {
+  volume: string;
+  hosts: string[];
+  neededGiB: number[];
+  sizeGiB: number;
+  /** Its size before the change, if that was another. */
+  beforeGiB?: number;
+  runwaySeconds: number | null;
+  /** The horizon, in `unit`. */
+  length: number;
+  unit: "Days" | "Months";
+}
+
+/** One for each volume, with hosts that have the same one taken together. */
+export function seriesOf({ plan, hosts, comparison }: Review): Series[] {
+  if (!plan) return [];
+  const unit = plan.horizonSeconds < 3 * MONTH ? "Days" : "Months";
+  const length = Number((plan.horizonSeconds / (unit === "Days" ? DAY : MONTH)).toFixed(1));
+  const all = hosts.flatMap(({ name, volumes }) =>
+    volumes.flatMap(({ name: volume, bytes, neededOverTime, runwaySeconds }) => {
+      const change = comparison?.hosts.find((host) => host.name === name)?.volumes.find((v) => v.name === volume);
+      const neededGiB = neededOverTime.map((needed) => Number((needed / GiB).toFixed(1)));
+      const beforeGiB = change?.status === "grows" ? change.beforeBytes / GiB : undefined;
+      return change?.plannedBytes === 0
+        ? []
+        : [{ name, volume, neededGiB, sizeGiB: bytes / GiB, beforeGiB, runwaySeconds }];
+    }),
+  );
+  return groupAlike(all).map(({ names, item }) => ({ ...item, hosts: names, length, unit }));
+}
+
+/** A round number above everything in the chart, divisible by four for the grid. */
+export function axisTop({ neededGiB, sizeGiB }: Series): number {
+  const quarter = (1.05 * Math.max(sizeGiB, ...neededGiB)) / 4;
+  const power = 10 ** Math.floor(Math.log10(quarter));
+  return 4 * power * ([1, 1.5, 2, 2.5, 3, 4, 5, 7.5].find((step) => step * power >= quarter) ?? 10);
+}

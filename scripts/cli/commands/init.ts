@@ -1,0 +1,61 @@
+import type { Command } from "commander";
+import { formatProblem } from "../../../components/core/errors";
+import { examples, print, printJson } from "../../terminal/output";
+import { initStack, type InitOptions, type InitResult } from "../init";
+
+function describe(stack: string, result: InitResult): string {
+  const list = (title: string, lines: string[]) => (lines.length > 0 ? [title, ...lines].join("\n  ") : []);
+  // A copy that npx found is not on the shell's PATH.
+  const galerakit = process.env.npm_command === "exec" ? "npx galerakit" : "galerakit";
+  const secrets = result.secretsSkipped
+    ? `No secrets were generated. ${result.secretsSkipped}\n` +
+      "The first `pulumi up` generates them instead, and keeps them in the encrypted state."
+    : "Generated the passwords for replication and for the user app. They are encrypted in the stack file.\n" +
+      `Pulumi's current stack is now ${stack}.`;
+  return [
+    `Wrote ${result.written.join(", ")}.`,
+    list("Carried over:", result.carriedOver),
+    list("Not carried over:", result.leftOut.map(formatProblem)),
+    secrets,
+    list("To look at:", result.problems.map(formatProblem)),
+    list("Next:", [
+      ...result.advice,
+      `Edit the lines marked CHANGE in ${result.written.at(-1)}.`,
+      `${galerakit} size ${stack}`,
+      `eval "$(${galerakit} env ${stack})" && pulumi preview`,
+    ]),
+  ]
+    .flat()
+    .join("\n\n");
+}
+
+export function register(program: Command): void {
+  program
+    .command("init")
+    .description("Write a commented stack file with new secrets, and a Pulumi project if there is none.")
+    .argument("<stack>", "the new stack's name")
+    .option("--inventory <file>", "take hosts and logins from an Ansible inventory (INI or YAML)")
+    .option("--group <name>", "the inventory's group of Galera nodes (default: found by its name)")
+    .option("--replica-group <name>", "its group of replicas, or none (default: found by its name)")
+    .option("--arbitrator-group <name>", "its group of arbitrators, or none (default: found by its name)")
+    .option(
+      "--settings <file>",
+      "take server settings from a my.cnf or my.ini; repeat it for several files",
+      (file, earlier: string[] = []) => [...earlier, file],
+    )
+    .option("--series <version>", "the MariaDB series (default: 11.8)")
+    .option("--json", "print the result as JSON")
+    .addHelpText(
+      "after",
+      examples(
+        "galerakit init prod",
+        "galerakit init prod --inventory hosts.ini --settings my.cnf",
+        "galerakit init prod --inventory hosts.yml --group galera_prod --series 10.11",
+      ),
+    )
+    .action(async (stack: string, options: InitOptions & { json?: boolean }) => {
+      const result = await initStack(stack, options);
+      if (options.json) printJson(result);
+      else print(describe(stack, result));
+    });
+}

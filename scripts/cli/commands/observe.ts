@@ -1,0 +1,98 @@
+import type { Command } from "commander";
+import { loadStack } from "../../../components/config/load";
+import { formatDate } from "../../../components/core/dates";
+import { InputError, messageOf } from "../../../components/core/errors";
+import { renderTable } from "../../../components/core/table";
+import { DAY, formatDuration, parseDuration } from "../../../components/core/units";
+import { readingsOf, type Reading } from "../../../components/operations/observe/readings";
+import type { Stack } from "../../../components/spec/stack";
+import { examples, print, printJson, progress, warn } from "../../terminal/output";
+import { observeServer, observeStack, type Observation, type ServerOptions } from "../observe/measure";
+import { recordReadings } from "../observe/record";
+
+interface ObserveOptions extends ServerOptions {
+  server?: string;
+  sample?: string;
+  write?: boolean;
+  json?: boolean;
+}
+
+function sampleSecondsOf(text: string): number {
+  try {
+    const seconds = parseDuration(text);
+    if (seconds < 1 || seconds > 7 * DAY) throw new Error("expected 1 second to 7 days.");
+    return seconds;
+  } catch (error) {
+    throw InputError.at("--sample", messageOf(error));
+  }
+}
+
+function measure(stack: Stack | undefined, options: ObserveOptions): Promise<Observation> {
+  const { server, sample, write, identity, knownHosts, socket, defaultsFile } = options;
+  const sampleSeconds = sample === undefined ? 0 : sampleSecondsOf(sample);
+  if (write && !stack) throw InputError.at("--write", "needs the stack to write to. Name it.");
+  if (!server && (identity ?? knownHosts ?? socket ?? defaultsFile) !== undefined) {
+    throw InputError.at(
+      "--server",
+      "is missing. --identity, --known-hosts, --socket and --defaults-file belong to it.",
+    );
+  }
+  if (sample && (server ?? stack)) progress(`Watching the binary log for ${formatDuration(sampleSeconds)}.`);
+  if (server) return observeServer(server, options, sampleSeconds, stack);
+  if (stack) return observeStack(stack, sampleSeconds);
+  throw InputError.at("<stack>", "is missing. Name a stack, or give --server.");
+}
+
+function renderReadings(readings: Reading[], hasStack: boolean): string {
+  const rows = readings.map(({ key, assumed = "", measured, basis, heldBack }) => [
+    key,
+    assumed,
+    measured,
+    hasStack && heldBack ? `${basis} (not for --write: ${heldBack})` : basis,
+  ]);
+  const table = [["capacity", "Assumed", "Measured", "From"], ...rows];
+  if (hasStack) return renderTable(table, [1, 2]);
+  const withoutAssumed = table.map((row) => row.toSpliced(1, 1));
+  return renderTable(withoutAssumed, [1]);
+}
+
+async function observe(nameOrFile: string | undefined, options: ObserveOptions): Promise<void> {
+  const stack = nameOrFile === undefined ? undefined : loadStack(nameOrFile);
+  const { servers, backups, warnings } = await measure(stack, options);
+  const readings = readingsOf(servers, backups, stack?.spec.capacity);
+  for (const warning of warnings) warn(warning);
+  // Before writing, so that a refused edit does not cost the measurement.
+  if (!options.json) print(renderReadings(readings, stack !== undefined));
+
+  const measuredOn = formatDate(Date.now() / 1000);
+  const written = stack && options.write ? recordReadings(stack, readings, measuredOn) : [];
+  if (options.json) return printJson({ measuredOn, readings, servers, warnings, written });
+  if (!stack || !options.write) return;
+  print(`\nWrote ${written.join(" and ")}. \`galerakit size ${stack.name} --base HEAD\` shows the effect.`);
+  if (!stack.spec.capacity.growth.history)
+    print("Name a file in capacity.growth.history, and --write keeps a history.");
+}
+
+export function register(program: Command): void {
+  program
+    .command("observe")
+    .description("Measure running servers, and show the figures beside the stack's assumptions. Changes no host.")
+    .argument("[stack]", "a stack's name or file")
+    .option("--write", "put the figures into the stack file, and add a row to its history")
+    .option("--sample <duration>", "watch the write rate for this long; the default is that of the kept binary logs")
+    .option("--server <[user@]host[:port]>", "measure this server, which galerakit need not have built")
+    .option("--identity <file>", "the SSH key for --server; the default is the stack's, or the agent")
+    .option("--known-hosts <file>", "where its host key is; the default is the stack's, or ~/.ssh/known_hosts")
+    .option("--socket <path>", "its database's socket, if the client there does not find it")
+    .option("--defaults-file <path>", "an option file on it with a login, if root needs a password")
+    .option("--json", "print the result as JSON")
+    .addHelpText(
+      "after",
+      examples(
+        "galerakit observe prod",
+        "galerakit observe prod --write",
+        "galerakit observe --server admin@old-db.example.com --sample '10 minutes'",
+      ),
+    )
+    .action(observe);
+}

@@ -1,0 +1,22 @@
+import { type Command, Option } from "commander";
+import { InputError } from "../../../components/core/errors";
+import { clusterSchema } from "../../../components/spec/cluster";
+import { examples, print } from "../../terminal/output";
+import { renderSchema } from "../shared/json-schema";
+
+function schema({ mariadb, series = mariadb }: { mariadb?: string; series?: string }): void {
+  const issue = clusterSchema.shape.version.safeParse(series).error?.issues[0];
+  if (issue) throw InputError.at(mariadb === undefined ? "--series" : "--mariadb", issue.message);
+  print(renderSchema(series));
+}
+
+export function register(program: Command): void {
+  program
+    .command("schema")
+    .description("Print the JSON Schema of stack files, with which editors complete keys and server settings.")
+    .option("--series <version>", "offer the settings of this MariaDB series only")
+    .addOption(new Option("--mariadb <version>", "another name for --series").conflicts("series").hideHelp())
+    .option("--json", "changes nothing: the schema is JSON")
+    .addHelpText("after", examples("galerakit schema > stacks/stack.schema.json", "galerakit schema --series 10.11"))
+    .action(schema);
+}

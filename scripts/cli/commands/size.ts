@@ -1,0 +1,54 @@
+import { Option, type Command } from "commander";
+import { formatProblem, InputError } from "../../../components/core/errors";
+import { renderHtml } from "../../../components/review/report/html";
+import { projectJson, stackJson } from "../../../components/review/report/json";
+import { renderMarkdown } from "../../../components/review/report/markdown";
+import { renderTerminal } from "../../../components/review/report/terminal";
+import { examples, print, printJson, warn } from "../../terminal/output";
+import { collectReviews, enforceGuardrails } from "../size/collect";
+
+const FORMATS = ["table", "json", "markdown", "html"] as const;
+
+interface SizeOptions {
+  all?: boolean;
+  base?: string;
+  format: (typeof FORMATS)[number];
+  explain?: boolean;
+}
+
+function size(names: string[], { all, base, format, explain }: SizeOptions): void {
+  if (all && names.length > 0) throw InputError.at("--all", "means every stack. Leave it out, or name no stack.");
+  const { reviews, problems } = collectReviews(names, base);
+  if (problems.length > 0) throw new InputError(problems);
+
+  const [first] = reviews;
+  if (format === "json") printJson(first && names.length === 1 ? stackJson(first) : projectJson(reviews));
+  else if (format === "markdown") print(renderMarkdown(reviews));
+  else if (format === "html") print(renderHtml(reviews));
+  else print(renderTerminal(reviews, { explain }));
+  for (const { name, warnings } of reviews) {
+    for (const warning of warnings) warn(formatProblem({ ...warning, place: warning.place ?? name }));
+  }
+  enforceGuardrails(reviews);
+}
+
+export function register(program: Command): void {
+  program
+    .command("size")
+    .description("Plan the volumes, or show what a change does to them. Contacts nothing and needs no secrets.")
+    .argument("[stacks...]", "stacks' names or files; the default is all")
+    .option("--all", "every stack of the project")
+    .option("--base <ref or file>", "compare with a git commit or an older stack file")
+    .option("--explain", "show every part of every volume, with its formula")
+    .addOption(new Option("--format <format>", "how to print the result").choices(FORMATS).default("table"))
+    .addOption(new Option("--json", "the same as --format json").implies({ format: "json" }))
+    .addHelpText(
+      "after",
+      examples(
+        "galerakit size prod --explain",
+        "galerakit size --base origin/main --format markdown",
+        "galerakit size prod --format html > storage.html",
+      ),
+    )
+    .action(size);
+}

@@ -1,0 +1,81 @@
+// The earlier state that `--base` names: a stack file, or a git commit.
+import { spawnSync } from "node:child_process";
+import { existsSync, realpathSync, statSync } from "node:fs";
+import path from "node:path";
+import { InputError, OperationError } from "../../../components/core/errors";
+import { readLimited, refuseAboveLimit } from "../../../components/core/text";
+
+export interface Base {
+  kind: "file" | "commit";
+  /** The earlier version of a stack file of today, if there is one. */
+  locate(file: string): string | undefined;
+  /** The names of the files that today's stack folder held. */
+  names: string[];
+  read: typeof readLimited;
+}
+
+function git(folder: string, args: string[], input?: string, maxBuffer = 64e6) {
+  const result = spawnSync("git", ["-C", folder, ...args], { input, maxBuffer });
+  if (result.error?.message.endsWith("ENOENT")) {
+    throw new OperationError("--base needs git to read a commit, and git is not installed.");
+  }
+  return { ok: result.status === 0, stdout: result.stdout, stderr: result.stderr.toString().trim() };
+}
+
+function nearestExisting(folder: string): string {
+  return existsSync(folder) ? folder : nearestExisting(path.dirname(folder));
+}
+
+function commitBase(ref: string, folder: string): Base {
+  const existing = nearestExisting(folder);
+  const found = git(existing, ["rev-parse", "--show-toplevel"]);
+  if (!found.ok) throw InputError.at("--base", `${ref} is no file, and git cannot look it up: ${found.stderr}`);
+  const root = found.stdout.toString().trimEnd();
+  const resolved = git(root, ["rev-parse", "--verify", "--quiet", "--end-of-options", `${ref}^{commit}`]);
+  if (!resolved.ok) {
+    throw InputError.at("--base", `${ref} is neither a file nor a commit here. In a shallow clone, fetch it first.`);
+  }
+  const commit = resolved.stdout.toString().trim();
+  const inRepository = (file: string) =>
+    path.relative(root, path.join(realpathSync(existing), path.relative(existing, file))).replaceAll(path.sep, "/");
+  const nameOf = (file: string) => `${commit}:${inRepository(file)}`;
+  const namesIn = (directory: string) =>
+    git(root, ["ls-tree", "-z", "--name-only", nameOf(directory)])
+      .stdout.toString()
+      .split("\0");
+  const names = namesIn(folder);
+
+  return {
+    kind: "commit",
+    names,
+    locate: (file) => {
+      const siblings = path.dirname(file) === folder ? names : namesIn(path.dirname(file));
+      return siblings.includes(path.basename(file)) ? file : undefined;
+    },
+    read: (file, limitBytes, label) => {
+      const { stdout } = git(root, ["cat-file", "--batch", "--follow-symlinks"], `${nameOf(file)}\n`, limitBytes + 200);
+      const [header, length] = /^\w+ blob (\d+)\n/.exec(stdout.toString("latin1", 0, 200)) ?? [];
+      // A history that git does not track has only today's version.
+      if (!header) return readLimited(file, limitBytes, label);
+      refuseAboveLimit(Number(length), limitBytes, label);
+      return stdout.subarray(header.length, header.length + Number(length));
+    },
+  };
+}
+
+function fileBase(baseFile: string, folder: string): Base {
+  // A copy of a stack file that was saved elsewhere still means the history beside the original.
+  const beside = (file: string) => path.resolve(folder, path.relative(path.dirname(baseFile), file));
+  return {
+    kind: "file",
+    names: [],
+    locate: () => baseFile,
+    read: (file, limitBytes, label) => readLimited(existsSync(file) ? file : beside(file), limitBytes, label),
+  };
+}
+
+/** `folder` holds today's stack files. */
+export function openBase(fileOrRef: string, folder: string): Base {
+  const stats = statSync(fileOrRef, { throwIfNoEntry: false });
+  return stats && !stats.isDirectory() ? fileBase(path.resolve(fileOrRef), folder) : commitBase(fileOrRef, folder);
+}

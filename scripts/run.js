@@ -1,4 +1,0 @@
-// Runs one of the project's own TypeScript scripts: node scripts/run.js bench/main [arguments]
-require("./compile").compile();
-const [script] = process.argv.splice(2, 1);
-require(`../dist/scripts/${script}`);

@@ -1,0 +1,18 @@
+import fc from "fast-check";
+import { renderKeepalived } from "../../../../components/resources/endpoint/keepalived";
+
+test("no two nodes share a priority, and every ready node ranks above every node in reserve", () => {
+  const addresses = fc.uniqueArray(fc.ipV4(), { minLength: 1, maxLength: 31 });
+  const property = fc.property(addresses, (all) => {
+    const files = all.map((address) =>
+      renderKeepalived({ endpoint: "192.0.2.1", routerId: 1, address, peers: all.filter((peer) => peer !== address) }),
+    );
+    const ready = files.map((text) => Number(/^ {2}priority (\d+)/m.exec(text)[1]));
+    const reserve = files.map((text, index) => ready[index] + Number(/weight (-\d+)/.exec(text)[1]));
+    expect(new Set(ready).size).toBe(all.length);
+    expect(Math.max(...ready)).toBeLessThan(255);
+    expect(Math.min(...ready)).toBeGreaterThan(Math.max(...reserve));
+    expect(Math.min(...reserve)).toBeGreaterThan(0);
+  });
+  fc.assert(property, { seed: 1 });
+});

@@ -1,0 +1,53 @@
+import { readFileSync } from "node:fs";
+import path from "node:path";
+import Ajv from "ajv";
+import { parse } from "yaml";
+import { listStackFiles } from "../../../../../components/config/project";
+import { packageRoot } from "../../../../../components/core/assets";
+import { configSchema, renderSchema, stackFileSchema } from "../../../../../scripts/cli/shared/json-schema";
+import { referenceFiles } from "../../../../../scripts/dev/reference/files";
+import { keysOf } from "../../../../../scripts/dev/reference/markdown";
+
+const schema = stackFileSchema();
+const isValid = new Ajv().compile(schema);
+const stack = (cluster, more = {}) => ({
+  config: { "galerakit:cluster": { name: "a", nodes: {}, ...cluster }, ...more },
+});
+
+test("every key of a stack file is described", () => {
+  const undescribed = keysOf(configSchema()).filter(({ schema }) => !schema.description);
+  expect(undescribed.map(({ path }) => path)).toEqual([]);
+});
+
+test("the layout changes no value", () => {
+  expect(JSON.parse(renderSchema())).toEqual(schema);
+});
+
+test("the schema accepts the example stacks", () => {
+  const files = listStackFiles(packageRoot);
+  expect(files).not.toEqual([]);
+  for (const file of files) {
+    isValid(parse(readFileSync(file, "utf8")));
+    expect([file, isValid.errors]).toEqual([file, null]);
+  }
+});
+
+test("the schema knows keys and ranges, and lets other packages' keys be", () => {
+  expect(isValid(stack({ settings: { max_connections: 500, "key-buffer-size": "1M" } }, { "aws:region": "x" }))).toBe(
+    true,
+  );
+  expect(isValid(stack({ settings: { max_connections: 5 } }))).toBe(false);
+  expect(isValid(stack({ endpiont: "192.0.2.1" }))).toBe(false);
+  expect(isValid(stack({}, { "galerakit:bakup": {} }))).toBe(false);
+});
+
+test("it offers a series' own settings, and none that galerakit owns", () => {
+  const offered = Object.keys(stackFileSchema("11.8").definitions.settings.properties);
+  expect(offered).toContain("max_allowed_packet");
+  expect(offered).not.toContain("innodb_defragment");
+  expect(offered).not.toContain("datadir");
+});
+
+test.each(Object.entries(referenceFiles()))("%s is up to date (`npm run docs` writes it)", (file, text) => {
+  expect(readFileSync(path.join(packageRoot, file), "utf8") === text).toBe(true);
+});
