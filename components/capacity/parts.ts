@@ -3,8 +3,8 @@ import { formatDuration, formatPercent, formatRate, formatSize, HOUR, MiB, MINUT
 import type { ServerSizes } from "../mariadb/settings/sizes";
 import type { RolePolicy } from "../spec/backup-policy";
 import type { CapacitySpec } from "../spec/capacity";
-import type { Role } from "../spec/hosts";
 import { LOG_FILES } from "../spec/logs";
+import { isNode, ROLES, type Role } from "../spec/roles";
 import type { StackSpec } from "../spec/schema";
 import type { VolumeName } from "../spec/storage";
 
@@ -71,7 +71,7 @@ function dataNeeds(load: Workload, grownBytes: number): Need[] {
       SYSTEM_TABLESPACE_BYTES + writeBytesPerSecond * HOUR,
       () => `${formatSize(SYSTEM_TABLESPACE_BYTES)} + undo records of ${writesOver(load, HOUR)}`,
     ),
-    ...(load.role === "galera" ? [gcacheNeed] : []),
+    ...(isNode(load) ? [gcacheNeed] : []),
     tableRebuild(load, grownBytes),
     need(
       "state transfer",
@@ -90,7 +90,7 @@ function binlogNeeds(load: Workload): Need[] {
       () => `${writesOver(load, seconds)} + one file of ${formatSize(maxBinlogBytes)}`,
     );
   const backlogSeconds = (load.spec.capacity.binlog.relayBacklog ?? binlogRetentionSeconds) + load.delaySeconds;
-  const relay = load.role === "replica" ? [logs("relay logs", backlogSeconds)] : [];
+  const relay = ROLES[load.role].replicates ? [logs("relay logs", backlogSeconds)] : [];
   return [logs("binary logs", binlogRetentionSeconds), ...relay];
 }
 

@@ -7,7 +7,8 @@ import { formatDuration, formatSize, GiB, LARGEST_SIZE, parseRate } from "../cor
 import type { ServerSizes } from "../mariadb/settings/sizes";
 import { backupPolicy, type BackupPolicy } from "../spec/backup-policy";
 import { ASSUMED } from "../spec/capacity";
-import { hostsOf, type Role, type StackHost } from "../spec/hosts";
+import { hostsOf, type StackHost } from "../spec/hosts";
+import { ROLES, type Role } from "../spec/roles";
 import type { StackSpec } from "../spec/schema";
 import { stackPath, type Stack } from "../spec/stack";
 import { VOLUME_NAMES } from "../spec/storage";
@@ -63,8 +64,8 @@ interface Planning {
 function planHost({ name, role }: StackHost, { shared, growth, policy, warnings, planned }: Planning): HostPlan {
   const { spec } = shared;
   const { capacity } = spec;
-  if (role === "arbitrator") return { name, role, diskBytes: 0, snapshotBytes: 0, volumes: [] };
-  const replica = role === "replica" ? spec.replicas[name] : undefined;
+  if (!ROLES[role].storesData) return { name, role, diskBytes: 0, snapshotBytes: 0, volumes: [] };
+  const replica = ROLES[role].replicates ? spec.replicas[name] : undefined;
   const { storage, disks = [], volumeDisks = {} } = replica ?? spec.cluster.nodes[name] ?? {};
   const usesLvm = storage === "lvm";
   const diskCount = Math.max(1, disks.length + Object.values(volumeDisks).flat().length);
@@ -74,7 +75,7 @@ function planHost({ name, role }: StackHost, { shared, growth, policy, warnings,
   const warnIfShort = (what: keyof typeof pins, bytes: number, neededBytes: number) => {
     if (bytes >= neededBytes) return;
     const key = capacity.pinByHost[name]?.[what] ? `capacity.pinByHost.${name}.${what}` : `capacity.pin.${what}`;
-    const message = `${formatSize(bytes)} is less than the ${formatSize(roundUp(neededBytes, GiB))} that a ${role === "galera" ? "node" : role} needs within ${formatDuration(capacity.horizon)}.`;
+    const message = `${formatSize(bytes)} is less than the ${formatSize(roundUp(neededBytes, GiB))} that a ${ROLES[role].noun} needs within ${formatDuration(capacity.horizon)}.`;
     const isKnown = warnings.some((known) => known.key === key && known.message === message);
     if (!isKnown) warnings.push(warningAt(key, message));
   };

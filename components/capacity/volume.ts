@@ -1,5 +1,6 @@
 // Turns a volume's needs into its size, and finds how long that size lasts.
 import { formatPercent, formatSize, GiB, HOUR, MiB, YEAR } from "../core/units";
+import { ROLES } from "../spec/roles";
 import type { VolumeName } from "../spec/storage";
 import type { Growth } from "./growth";
 import { need, NEEDS, type Workload, type Need } from "./parts";
@@ -74,7 +75,7 @@ function runway(fitsAfter: (seconds: number) => boolean): number | null {
 function writeRate(name: VolumeName, { spec, role, writeBytesPerSecond }: Workload): number {
   const rates = {
     data: writeBytesPerSecond * spec.capacity.writeAmplification,
-    binlog: writeBytesPerSecond * (role === "replica" ? 2 : 1),
+    binlog: writeBytesPerSecond * (ROLES[role].replicates ? 2 : 1),
     log: spec.logs.maxSize / HOUR,
     // A restore drill unpacks at the full speed.
     backup: spec.capacity.backups.speed,

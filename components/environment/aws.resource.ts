@@ -28,7 +28,7 @@ function hostArgs(stack: Stack, aws: AwsSpec, plan: CapacityPlan, host: StackHos
     revision: host.spec.revision,
     volumes: hostPlan && neededGiB(hostPlan).map((volume) => ({ ...volume, ...aws.volumes[volume.name] })),
     ingress: ingressOf(stack.spec, host),
-    writesBackups: role !== "arbitrator" && backupPolicy(stack.spec)[role].hosts.includes(name),
+    writesBackups: backupPolicy(stack.spec)[role].hosts.includes(name),
   };
 }
 

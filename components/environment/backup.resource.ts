@@ -2,6 +2,7 @@ import * as pulumi from "@pulumi/pulumi";
 import type { Secret } from "../core/secret";
 import { BackupSchedule, type OffsiteArgs } from "../resources/backup/schedule.resource";
 import { backupPolicy, isFiltered } from "../spec/backup-policy";
+import { isNode } from "../spec/roles";
 import type { Blueprint, Machine, PartOptions } from "./blueprint";
 
 const seconds = (count: number) => `${count} seconds`;
@@ -21,15 +22,15 @@ export function addBackups(blueprint: Blueprint, machine: Machine, options: Part
   const { spec } = blueprint.stack;
   const policy = backupPolicy(spec)[machine.role];
   if (!policy.hosts.includes(machine.name)) return undefined;
-  const isNode = machine.role === "galera";
+  const onNode = isNode(machine);
   return new BackupSchedule(
     `${blueprint.name}-${machine.name}`,
     {
       host: machine.host,
       clusterName: spec.cluster.name,
-      nodes: isNode ? policy.hosts : undefined,
-      lvm: (isNode ? spec.cluster.nodes : spec.replicas)[machine.name]?.storage === "lvm",
-      filtered: !isNode && isFiltered(spec, machine.name),
+      nodes: onNode ? policy.hosts : undefined,
+      lvm: (onNode ? spec.cluster.nodes : spec.replicas)[machine.name]?.storage === "lvm",
+      filtered: !onNode && isFiltered(spec, machine.name),
       every: policy.cron,
       keep: seconds(policy.keepSeconds),
       logical: policy.logical,

@@ -2,7 +2,7 @@ import type * as pulumi from "@pulumi/pulumi";
 import { BalancerCheck } from "../resources/endpoint/balancer.resource";
 import { FloatingEndpoint } from "../resources/endpoint/floating.resource";
 import { GaleraCluster } from "../resources/galera/cluster.resource";
-import type { Role } from "../spec/hosts";
+import type { Role } from "../spec/roles";
 import type { Blueprint, PartOptions } from "./blueprint";
 
 const hostsWith = ({ machines }: Blueprint, role: Role) =>

@@ -2,6 +2,7 @@ import * as pulumi from "@pulumi/pulumi";
 import type { CapacityPlan } from "../capacity/plan";
 import { resolveTarget } from "../host/step.resource";
 import type { Target } from "../host/target";
+import { ROLES } from "../spec/roles";
 import type { Stack } from "../spec/stack";
 import { awsSite } from "./aws.resource";
 import { addBackups } from "./backup.resource";
@@ -46,18 +47,17 @@ export class Environment extends pulumi.ComponentResource {
     const authority = spec.tls.enabled ? addAuthority(name, stack, { parent: this }) : undefined;
     const groundwork = (machine: Machine) => [
       addFirewall(blueprint, machine, checked),
-      ...(machine.role === "arbitrator" ? [] : [addVolumes(blueprint, machine, checked)]),
+      ...(ROLES[machine.role].storesData ? [addVolumes(blueprint, machine, checked)] : []),
       ...(authority ? [addCertificates(blueprint, machine, checked, authority)] : []),
     ];
 
-    const membersReady = after(...machines.filter(({ role }) => role !== "replica").flatMap(groundwork));
+    const membersReady = after(...machines.filter(({ role }) => ROLES[role].votes).flatMap(groundwork));
     const cluster = addCluster(blueprint, this.passwords, membersReady);
     const endpoint = addEndpoint(blueprint, cluster, membersReady);
-    for (const machine of machines.filter(({ role }) => role !== "arbitrator")) {
-      const server =
-        machine.role === "replica"
-          ? addReplica(blueprint, machine, after(...groundwork(machine)), cluster, endpoint)
-          : cluster;
+    for (const machine of machines.filter(({ role }) => ROLES[role].storesData)) {
+      const server = ROLES[machine.role].replicates
+        ? addReplica(blueprint, machine, after(...groundwork(machine)), cluster, endpoint)
+        : cluster;
       addLogRotation(blueprint, machine, after(server));
       addBackups(blueprint, machine, after(server));
     }

@@ -4,6 +4,7 @@ import { isAway, resolveTarget } from "../host/step.resource";
 import { checkFirewallCall } from "../resources/firewall/policy";
 import { renderNodeConfig } from "../resources/galera/config";
 import { checkVolumesCall } from "../resources/storage/layout";
+import { ROLES } from "../spec/roles";
 import type { Blueprint, PartOptions } from "./blueprint";
 import { firewallRules } from "./firewall.resource";
 import type { PreflightInput } from "./preflight/preflight";
@@ -33,9 +34,9 @@ export function addPreflight(blueprint: Blueprint, options: PartOptions): pulumi
       isAway: isAway(machine.host),
       checks: [
         pulumi.output(firewallRules(blueprint, machine)).apply(checkFirewallCall),
-        ...(machine.role === "arbitrator"
-          ? []
-          : [pulumi.output(volumeLayout(blueprint, machine)).apply(checkVolumesCall)]),
+        ...(ROLES[machine.role].storesData
+          ? [pulumi.output(volumeLayout(blueprint, machine)).apply(checkVolumesCall)]
+          : []),
       ],
     })),
     bootSeconds: aws ? 300 : 0,

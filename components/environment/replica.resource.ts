@@ -5,6 +5,7 @@ import type { ReplicaConnectionArgs, ReplicaSourceArgs } from "../resources/repl
 import { inheritSettings, runsEvents } from "../resources/replica/config";
 import { QuadletReplica } from "../resources/replica/replica.resource";
 import type { ReplicaSpec, SourceSpec } from "../spec/replicas";
+import { isNode } from "../spec/roles";
 import type { Blueprint, Machine, PartOptions } from "./blueprint";
 
 const seconds = (count: number) => `${count} seconds`;
@@ -33,7 +34,7 @@ export function addReplica(
   const spec = replicas[name];
   if (!spec) throw InputError.at(key, "is not a replica.");
   const followed = {
-    nodes: blueprint.machines.filter(({ role }) => role === "galera").map((node) => node.host),
+    nodes: blueprint.machines.filter(isNode).map((node) => node.host),
     endpoint: blueprint.endpoint.address,
     port: cluster.replicaPort,
     password: blueprint.replicationPassword,

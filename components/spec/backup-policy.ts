@@ -1,5 +1,5 @@
 // What the stack's backup section means for each host. The schedule, the volume plan and the checks all read this.
-import type { Role } from "./hosts";
+import type { Role } from "./roles";
 import { runsWithin, type Schedule } from "./schedule";
 import type { StackSpec } from "./schema";
 

@@ -1,8 +1,7 @@
 import { sortedEntries } from "../core/maps";
+import { ROLE_NAMES, ROLES, type Role } from "./roles";
 import type { StackSpec } from "./schema";
 import type { HostSpec } from "./ssh";
-
-export type Role = "galera" | "arbitrator" | "replica";
 
 export interface StackHost {
   name: string;
@@ -14,11 +13,8 @@ export interface StackHost {
 
 /** Every host of a stack: nodes, then arbitrators, then replicas. */
 export function hostsOf(spec: StackSpec): StackHost[] {
-  const group = (role: Role, key: string, hosts: Record<string, HostSpec>) =>
-    sortedEntries(hosts).map(([name, host]) => ({ name, role, key: `${key}.${name}`, spec: host }));
-  return [
-    ...group("galera", "cluster.nodes", spec.cluster.nodes),
-    ...group("arbitrator", "cluster.arbitrators", spec.cluster.arbitrators),
-    ...group("replica", "replicas", spec.replicas),
-  ];
+  return ROLE_NAMES.flatMap((role) => {
+    const { section, hostsIn } = ROLES[role];
+    return sortedEntries(hostsIn(spec)).map(([name, host]) => ({ name, role, key: `${section}.${name}`, spec: host }));
+  });
 }

@@ -5,7 +5,7 @@ import { routerIdOf } from "../../resources/endpoint/keepalived";
 import { findSplit } from "../../resources/galera/advice";
 import { isInPrimary, leavingMembers, namesOf, type NodeFacts } from "../../resources/galera/facts";
 import { unrollableChanges } from "../../resources/galera/fixed";
-import type { Role } from "../../spec/hosts";
+import { isNode, ROLE_NAMES, ROLES, type Role } from "../../spec/roles";
 
 export interface Wanted {
   version: string;
@@ -25,8 +25,6 @@ export interface InspectedHost {
   /** What preflight.sh printed. */
   fact: (name: string) => string;
 }
-
-const STEP_OF: Record<Role, string> = { galera: "server", arbitrator: "arbitrator", replica: "replica" };
 
 function versionProblem({ fact }: InspectedHost, { version, packageSource }: Wanted): string | undefined {
   if (fact("series")) {
@@ -68,17 +66,17 @@ export function hostProblems(hosts: InspectedHost[], wanted: Wanted): string[] {
   const anyHasEndpoint = hosts.some(({ fact }) => fact("endpoint").startsWith(`${wanted.endpoint} `));
   return hosts.flatMap((host) => {
     const { target, role, key, fact } = host;
-    const otherRole = Object.entries(STEP_OF).find(
-      ([other, step]) => other !== role && `${fact("steps")} `.includes(`/steps/${step} `),
+    const otherRole = ROLE_NAMES.find(
+      (other) => other !== role && `${fact("steps")} `.includes(`/steps/${ROLES[other].step} `),
     );
     const problems = [
       !` ${fact("addresses")}`.includes(` ${target.address}/`) &&
         `it has no interface with ${target.address}, only ${fact("addresses").trim()}. Correct ${key}.address.`,
       otherRole &&
-        `it has the role ${otherRole[0]} now. Remove it from the stack and run \`pulumi up\` before it gets another.`,
-      role === "galera" && versionProblem(host, wanted),
-      role === "galera" && endpointProblem(host, wanted, anyHasEndpoint),
-      role === "replica" && quadletProblem(host),
+        `it has the role ${otherRole} now. Remove it from the stack and run \`pulumi up\` before it gets another.`,
+      isNode(host) && versionProblem(host, wanted),
+      ROLES[role].servesEndpoint && endpointProblem(host, wanted, anyHasEndpoint),
+      ROLES[role].runsInContainer && quadletProblem(host),
     ];
     return problems.flatMap((problem) => (problem ? [`${target.name}: ${problem}`] : []));
   });
@@ -93,7 +91,7 @@ export function endpointChangeProblems(
   const wanted = endpoint ? `${endpoint} ${routerIdOf(endpoint, routerId)}` : "";
   const current = ({ fact }: InspectedHost) =>
     `${fact("steps")} `.includes("/steps/endpoint ") ? `${fact("endpoint").split(" ")[0]} ${fact("routerId")}` : "";
-  const changes = away.length > 0 && hosts.some((host) => host.role === "galera" && current(host) !== wanted);
+  const changes = away.length > 0 && hosts.some((host) => ROLES[host.role].servesEndpoint && current(host) !== wanted);
   return changes ? [`The endpoint cannot change while ${namesOf(away)} is down. Bring it back first.`] : [];
 }
 

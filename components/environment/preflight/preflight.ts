@@ -10,7 +10,7 @@ import type { Target } from "../../host/target";
 import { FIREWALL_SCRIPT } from "../../resources/firewall/policy";
 import { isServing, observeCluster, targetsOf } from "../../resources/galera/facts";
 import { retireLeavers } from "../../resources/galera/retire";
-import type { Role } from "../../spec/hosts";
+import { isNode, type Role } from "../../spec/roles";
 import { goOnWithout, welcomeBack, type NodeWithRules } from "./away";
 import { endpointChangeProblems, hostProblems, membershipProblems, type InspectedHost, type Wanted } from "./decide";
 
@@ -57,7 +57,7 @@ async function inspect(host: Host, input: PreflightInput, { ssh }: StepContext):
 
 function nodesWithRules({ hosts }: PreflightInput, isAway: boolean): NodeWithRules[] {
   return hosts
-    .filter((host) => host.role === "galera" && host.isAway === isAway)
+    .filter((host) => isNode(host) && host.isAway === isAway)
     .map((host) => ({ ...host, firewall: host.checks.find(({ script }) => script === FIREWALL_SCRIPT)?.values ?? {} }));
 }
 
@@ -75,7 +75,7 @@ export async function run(input: PreflightInput, context: StepContext): Promise<
   const hosts = inspected.filter((host) => host !== undefined);
   problems.push(...hostProblems(hosts, input));
   refuseAny(problems);
-  const nodes = await observeCluster(context.ssh, targetsOf(hosts.filter(({ role }) => role === "galera")));
+  const nodes = await observeCluster(context.ssh, targetsOf(hosts.filter(isNode)));
   const [away, present] = [nodesWithRules(input, true), nodesWithRules(input, false)];
   refuseAny(membershipProblems(nodes, hosts.filter(({ fact }) => fact("voting")).length, input, targetsOf(away)));
   if (nodes.some(isServing)) refuseAny(endpointChangeProblems(hosts, input, targetsOf(away)));

@@ -1,6 +1,8 @@
 // The settings that a stack may not hold, whatever their value.
 
-export type ServerRole = "galera" | "replica";
+/** The roles that run a server. spec/roles.ts, a later layer, builds the table of all roles on these. */
+export const SERVER_ROLES = ["galera", "replica"] as const;
+export type ServerRole = (typeof SERVER_ROLES)[number];
 
 export interface Refusal {
   names: RegExp;

@@ -1,10 +1,13 @@
 import type * as pulumi from "@pulumi/pulumi";
 import type { BastionArgs } from "../../host/args";
 import type { EbsType } from "../../spec/aws";
+import type { Role } from "../../spec/roles";
 
 /** What a machine does. Each role is also a source in `AwsIngressArgs`. */
 export const AwsRole = { Galera: "galera", Arbitrator: "arbitrator", Replica: "replica" } as const;
 export type AwsRole = (typeof AwsRole)[keyof typeof AwsRole];
+// `pulumi package add` reads an enum only from literals, so the compiler holds this one to the table of roles.
+AwsRole satisfies { [Name in Role as Capitalize<Name>]: Name };
 
 /** What a volume holds. It decides the device name and the default type, IOPS and throughput. */
 export const EbsUse = { Data: "data", Binlog: "binlog", Log: "log", Backup: "backup" } as const;

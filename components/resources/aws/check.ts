@@ -4,6 +4,7 @@ import { formatSize, GiB } from "../../core/units";
 import { SYSTEMS } from "../../host/systems";
 import type { AwsSpec } from "../../spec/aws";
 import { hostsOf, type StackHost } from "../../spec/hosts";
+import { ROLES } from "../../spec/roles";
 import type { StackSpec } from "../../spec/schema";
 import { choiceProblem } from "./ebs";
 import { zoneOf, zonesOf } from "./placement";
@@ -71,7 +72,8 @@ function imageProblems({ cluster }: StackSpec, aws: AwsSpec, { name, role }: Sta
   const system = SYSTEMS.find(({ releases }) => releases.some((it) => it.replace("*", "") === (own ?? aws.image)));
   if (!system) return [];
   const { title, hasQuadlet, mariadbSeries } = system;
-  if (role === "replica") return when(!hasQuadlet, key, `${title} cannot run a replica. Give ${name} another image.`);
+  if (ROLES[role].runsInContainer)
+    return when(!hasQuadlet, key, `${title} cannot run a replica. Give ${name} another image.`);
   const message = `${title} has MariaDB ${mariadbSeries}, not ${cluster.version}. Set cluster.packages.source to mariadb.`;
   return when(cluster.packages.source === "distribution" && mariadbSeries !== cluster.version, key, message);
 }
@@ -94,7 +96,7 @@ function hostProblems(spec: StackSpec, aws: AwsSpec, host: StackHost): Problem[]
 }
 
 function spreadWarnings(aws: AwsSpec, hosts: StackHost[]): Problem[] {
-  const voters = hosts.filter(({ role }) => role !== "replica");
+  const voters = hosts.filter(({ role }) => ROLES[role].votes);
   return zonesOf(aws).flatMap((zone) => {
     const there = voters.filter(({ name }) => zoneOf(name, aws) === zone).map(({ name }) => name);
     if (voters.length < 2 || there.length * 2 < voters.length) return [];

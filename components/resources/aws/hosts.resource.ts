@@ -3,7 +3,8 @@ import { InputError } from "../../core/errors";
 import type { BastionArgs, HostArgs } from "../../host/args";
 import { CHECK_PORT, DATABASE_PORT, DEFAULT_REPLICA_PORT } from "../../mariadb/ports";
 import { DEFAULT_NETWORK } from "../../spec/aws";
-import { AwsRole, type AwsHostArgs, type AwsHostsArgs, type EbsUse } from "./args";
+import { ROLE_NAMES, ROLES } from "../../spec/roles";
+import type { AwsHostArgs, AwsHostsArgs, EbsUse } from "./args";
 import { addBalancer } from "./balancer.resource";
 import { addBucket, type BackupBucket } from "./bucket.resource";
 import { Groups } from "./groups.resource";
@@ -74,7 +75,7 @@ function addMachine(
   if (!subnet) throw InputError.at(host.name, `there is no subnet in ${host.zone}. Add one, or choose another zone.`);
   const securityGroups = groups.of(host.name, host.role, [
     tcp(SSH_PORT, [...(args.bastion ? ["bastion"] : []), ...(args.sshSources ?? [])]),
-    ...(host.role === "galera" ? balancedPorts(args).map((port) => tcp(port, ["balancer"])) : []),
+    ...(ROLES[host.role].servesEndpoint ? balancedPorts(args).map((port) => tcp(port, ["balancer"])) : []),
     ...(host.ingress ?? []),
   ]);
   const context = { live: shared.live, kmsKeyArn: args.kmsKeyArn };
@@ -119,7 +120,7 @@ export class AwsHosts extends pulumi.ComponentResource {
     const network = args.vpc
       ? existingNetwork(scope, args.vpc)
       : newNetwork(scope, args.network ?? DEFAULT_NETWORK, zones);
-    const groups = new Groups(scope, network.vpcId, [...Object.values(AwsRole), "balancer", "bastion"]);
+    const groups = new Groups(scope, network.vpcId, [...ROLE_NAMES, "balancer", "bastion"]);
     const surroundings = { scope, args, network, groups, clearance: clearanceOf(scope, args.hosts) };
     const bucket = args.backupBucket ? addBucket(scope) : undefined;
     const shared = { bastion: addBastion(surroundings), bucket, live: liveVolumes(scope) };
@@ -132,7 +133,7 @@ export class AwsHosts extends pulumi.ComponentResource {
       network,
       securityGroups: groups.of("balancer", "balancer", ingress, egress),
       ports,
-      nodes: args.hosts.filter(({ role }) => role === "galera").map((node) => this.machine(node.name).host),
+      nodes: args.hosts.filter(({ role }) => ROLES[role].servesEndpoint).map((node) => this.machine(node.name).host),
     });
 
     this.endpoint = pulumi.all([dnsName, ...parts.map(({ urn }) => urn)]).apply(([address = ""]) => address);

@@ -3,6 +3,7 @@ import type { Problem } from "../../core/errors";
 import { CHECK_PORT, DATABASE_PORT } from "../../mariadb/ports";
 import type { AwsSpec } from "../../spec/aws";
 import { hostsOf, type StackHost } from "../../spec/hosts";
+import { ROLES } from "../../spec/roles";
 import type { StackSpec } from "../../spec/schema";
 import { cidrOf } from "../firewall/ranges";
 import { ingressOf } from "./ingress";
@@ -15,7 +16,7 @@ const rulesFor = (port: number, sources: string[], protocol = "tcp") =>
 
 /** Each range and each role that may reach a port is one rule. */
 export function inboundRuleCount(spec: StackSpec, aws: AwsSpec, host: StackHost): number {
-  const balanced = host.role === "galera" ? [DATABASE_PORT, spec.cluster.replicaPort, CHECK_PORT] : [];
+  const balanced = ROLES[host.role].servesEndpoint ? [DATABASE_PORT, spec.cluster.replicaPort, CHECK_PORT] : [];
   return new Set([
     ...rulesFor(spec.ssh.port, [...(aws.bastion ? ["bastion"] : []), ...aws.sshSources]),
     ...balanced.flatMap((port) => rulesFor(port, ["balancer"])),

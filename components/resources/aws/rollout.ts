@@ -1,5 +1,6 @@
 // Decides whether the instances that an update would replace can go at the same time.
 import type { Problem } from "../../core/errors";
+import { isNode, ROLES } from "../../spec/roles";
 import { namesOf } from "../galera/facts";
 import type { AwsHostArgs } from "./args";
 
@@ -22,12 +23,12 @@ function moves(hosts: Wanted[], live: LiveInstance[]): Problem[] {
 }
 
 function outage(hosts: Wanted[], live: LiveInstance[]): Problem[] {
-  const voters = hosts.filter(({ role }) => role !== "replica");
+  const voters = hosts.filter(({ role }) => ROLES[role].votes);
   const runningAs = ({ name }: Wanted) => live.find(({ host, running }) => host === name && running);
   const down = voters.filter((voter) => !runningAs(voter));
   const staying = voters.filter((voter) => runningAs(voter)?.revision === String(voter.revision ?? 0));
   const replaced = voters.filter((voter) => !down.includes(voter) && !staying.includes(voter));
-  const survives = staying.length * 2 >= voters.length && staying.some(({ role }) => role === "galera");
+  const survives = staying.length * 2 >= voters.length && staying.some(isNode);
   if (replaced.length === 0 || survives) return [];
   const message =
     `this update would replace ${namesOf(replaced)}${down.length > 0 ? ` with ${namesOf(down)} not running` : ""}, ` +

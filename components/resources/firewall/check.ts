@@ -2,9 +2,10 @@ import type { Problem } from "../../core/errors";
 import { didYouMean } from "../../core/suggest";
 import type { Forward } from "../../spec/firewall";
 import { hostsOf, type StackHost } from "../../spec/hosts";
+import { ROLES } from "../../spec/roles";
 import type { StackSpec } from "../../spec/schema";
 import { overlap } from "./ranges";
-import { appliesTo, HOST_GROUPS, hostRules, type Rules } from "./rules";
+import { appliesTo, hostRules, type Rules } from "./rules";
 
 function compete(a: Forward, b: Forward): boolean {
   const sameAddress = !a.destination || !b.destination || a.destination === b.destination;
@@ -20,7 +21,7 @@ function portsOf(spec: StackSpec, host: StackHost): Rules {
 }
 
 function unknownHosts(spec: StackSpec, hosts: StackHost[]): Problem[] {
-  const known = [...hosts.map(({ name }) => name), ...Object.values(HOST_GROUPS)];
+  const known = [...hosts.map(({ name }) => name), ...Object.values(ROLES).map(({ group }) => group)];
   return (["allow", "forward"] as const).flatMap((kind) =>
     spec.firewall[kind].flatMap((rule, index) =>
       (rule.hosts ?? [])
@@ -42,7 +43,7 @@ function forwardProblem(spec: StackSpec, rule: Forward, index: number, host: Sta
   const isOwn = portsOf(spec, host).restrict.some(
     ({ port, protocol }) => port === rule.port && protocol === rule.protocol,
   );
-  if (isOwn || (isTcp && host.role === "galera" && rule.port === spec.cluster.replicaPort)) {
+  if (isOwn || (isTcp && ROLES[host.role].servesEndpoint && rule.port === spec.cluster.replicaPort)) {
     return `galerakit uses port ${rule.port} on ${host.name}. Forward another port.`;
   }
   const rival = spec.firewall.forward

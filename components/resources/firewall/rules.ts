@@ -7,10 +7,9 @@ import {
   STATE_TRANSFER_PORT,
 } from "../../mariadb/ports";
 import type { Allow, Forward } from "../../spec/firewall";
-import type { Role, StackHost } from "../../spec/hosts";
+import type { StackHost } from "../../spec/hosts";
+import { isNode, ROLES, type Role } from "../../spec/roles";
 import type { StackSpec } from "../../spec/schema";
-
-export const HOST_GROUPS: Record<Role, string> = { galera: "nodes", arbitrator: "arbitrators", replica: "replicas" };
 
 /** `Address` is an IPv4 address or range, or in a Pulumi program the promise of one. */
 type From<Rule, Address> = Omit<Rule, "from" | "destination"> & { from: Address[]; destination?: Address };
@@ -34,7 +33,7 @@ export interface Addresses<Address> {
 type Member = Pick<StackHost, "name" | "role">;
 
 export function appliesTo({ hosts }: { hosts?: string[] }, { name, role }: Member): boolean {
-  return !hosts || hosts.includes(name) || hosts.includes(HOST_GROUPS[role]);
+  return !hosts || hosts.includes(name) || hosts.includes(ROLES[role].group);
 }
 
 function ownRules<Address>(
@@ -42,21 +41,24 @@ function ownRules<Address>(
   role: Role,
   { hosts, endpoint }: Addresses<Address>,
 ): Omit<Rules<Address | string>, "allow"> {
-  const addressesOf = (wanted: Role) => hosts.filter((host) => host.role === wanted).map(({ address }) => address);
+  const addressesOf = (wanted: (host: { role: Role }) => boolean) => hosts.filter(wanted).map(({ address }) => address);
   const tcp = (port: number, from: (Address | string)[]) => ({ port, protocol: "tcp" as const, from });
-  const nodes = addressesOf("galera");
-  const members = [...nodes, ...addressesOf("arbitrator")];
+  const nodes = addressesOf(isNode);
+  const members = addressesOf((host) => ROLES[host.role].votes);
+  const replicas = addressesOf((host) => ROLES[host.role].replicates);
   const database = tcp(DATABASE_PORT, cluster.clients);
   const group = [tcp(GROUP_PORT, members), { port: GROUP_PORT, protocol: "udp" as const, from: members }];
-  if (role !== "galera") return { restrict: role === "replica" ? [database] : group, forward: [], vrrpFrom: [] };
+  const { storesData, votes } = ROLES[role];
+  const restrict = [...(storesData ? [database] : []), ...(votes ? group : [])];
+  if (!isNode({ role })) return { restrict, forward: [], vrrpFrom: [] };
 
   const floats = endpoint.kind === "floating";
   const transfers = [tcp(INCREMENTAL_TRANSFER_PORT, members), tcp(STATE_TRANSFER_PORT, members)];
   const health = floats ? [] : [tcp(CHECK_PORT, [...endpoint.balancerSources, ...nodes])];
   return {
-    restrict: [database, ...group, ...transfers, ...health],
+    restrict: [...restrict, ...transfers, ...health],
     // At every address: a replica follows a node at its own while the endpoint's node lacks the logs that it needs.
-    forward: [{ ...tcp(cluster.replicaPort, addressesOf("replica")), toPort: DATABASE_PORT }],
+    forward: [{ ...tcp(cluster.replicaPort, replicas), toPort: DATABASE_PORT }],
     vrrpFrom: floats ? nodes : [],
   };
 }

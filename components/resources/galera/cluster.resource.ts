@@ -14,6 +14,7 @@ import { checkSettings } from "../../mariadb/settings/check";
 import { splitByEffect } from "../../mariadb/settings/option-file";
 import { settingsSchema } from "../../mariadb/settings/schema";
 import { clusterSchema } from "../../spec/cluster";
+import { ROLES } from "../../spec/roles";
 import type { GaleraClusterArgs } from "./args";
 import { checkMembers, checkNames } from "./check";
 import { renderArbitratorConfig, renderNodeConfig, type ClusterConfig } from "./config";
@@ -27,7 +28,7 @@ const SMALL_SIZES = {
 };
 
 const SERVER = {
-  step: "server",
+  step: ROLES.galera.step,
   script: "galera/prepare.sh",
   programs: { SERVICE_PROGRAM: "resources/galera/service.sh", WATCH_PROGRAM: "resources/health/watch.sh" },
   units: {
@@ -38,7 +39,7 @@ const SERVER = {
 } as const;
 
 const ARBITRATOR = {
-  step: "arbitrator",
+  step: ROLES.arbitrator.step,
   script: "galera/arbitrator.sh",
   programs: { SERVICE_PROGRAM: "resources/galera/arbitrator-service.sh" },
   units: { UNIT_TEXT: "resources/galera/galerakit-garbd.service" },

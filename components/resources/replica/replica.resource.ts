@@ -9,6 +9,7 @@ import { hostStep, resolveTarget } from "../../host/step.resource";
 import { REPLICATION_USER } from "../../mariadb/accounts/model";
 import { replicaIds } from "../../mariadb/identity";
 import { DEFAULT_REPLICA_PORT } from "../../mariadb/ports";
+import { ROLES } from "../../spec/roles";
 import { officialImage } from "../galera/repository";
 import type { QuadletReplicaArgs } from "./args";
 import { renderOptionFile, renderQuadlet, type ReplicaConfig } from "./config";
@@ -102,7 +103,7 @@ export class QuadletReplica extends pulumi.ComponentResource {
       name,
       {
         host,
-        step: "replica",
+        step: ROLES.replica.step,
         script: "replica/prepare.sh",
         removable: true,
         values,

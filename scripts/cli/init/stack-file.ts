@@ -1,5 +1,5 @@
 // The text of a new stack file.
-import type { Role } from "../../../components/spec/hosts";
+import { ROLES, type Role } from "../../../components/spec/roles";
 import { SCHEMA_FILE } from "../shared/json-schema";
 import type { Draft, DraftHost } from "./shared/draft";
 
@@ -50,7 +50,7 @@ function hostLines(all: DraftHost[], role: Role, placeholder: () => string): str
       `${value(name)}:`,
       `  address: ${address ?? placeholder()}`,
       ...(Object.keys(ssh).length > 0 ? [`  ssh: ${value(ssh)}`] : []),
-      ...(role === "arbitrator" ? [] : ["  disks: [/dev/vdb] # CHANGE"]),
+      ...(ROLES[role].storesData ? ["  disks: [/dev/vdb] # CHANGE"] : []),
     ];
   });
 }

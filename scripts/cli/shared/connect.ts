@@ -7,7 +7,8 @@ import type { Context } from "../../../components/host/operation";
 import { withSsh } from "../../../components/host/ssh";
 import { namingStack } from "../../../components/host/stack-name";
 import type { Target, Targets } from "../../../components/host/target";
-import { hostsOf, type Role } from "../../../components/spec/hosts";
+import { hostsOf } from "../../../components/spec/hosts";
+import type { Role } from "../../../components/spec/roles";
 import type { Stack } from "../../../components/spec/stack";
 import { progress, showStackAs } from "../../terminal/output";
 

@@ -4,7 +4,7 @@ import { KEY_PREFIX } from "../../../components/config/file";
 import { appliesLive, FIXED_SETTINGS } from "../../../components/mariadb/settings/effect";
 import { refinedDefinition } from "../../../components/mariadb/settings/entries";
 import { resolveName } from "../../../components/mariadb/settings/names";
-import { refusalOf } from "../../../components/mariadb/settings/rules";
+import { refusalOf, SERVER_ROLES, type ServerRole } from "../../../components/mariadb/settings/rules";
 import { flagsOf } from "../../../components/mariadb/settings/values";
 import {
   TABLED_SERIES,
@@ -35,13 +35,13 @@ function valueSchema({ type, min, max, values }: Definition): Schema {
 
 function settingSchemas(versions: readonly string[]) {
   const names = versions.flatMap((version) => Object.keys(variableTableOf(seriesFor(version)[0]).settings));
-  const groups = { both: {}, galera: {}, replica: {} } as Record<"both" | "galera" | "replica", Record<string, Schema>>;
+  const groups = { both: {}, galera: {}, replica: {} } as Record<"both" | ServerRole, Record<string, Schema>>;
   for (const name of [...new Set(names)].sort()) {
     const having = versions.filter((version) => definitionOf(name, version));
     const version = having.at(-1) ?? "";
     const { identity } = resolveName(name, version);
     const definition = refinedDefinition(name, version);
-    const [role, other] = (["galera", "replica"] as const).filter((candidate) => !refusalOf(identity, candidate));
+    const [role, other] = SERVER_ROLES.filter((candidate) => !refusalOf(identity, candidate));
     if (!role || !definition) continue;
     const effect = appliesLive(name, version) ? "Applies live." : "Applies by a restart.";
     const notes = [
@@ -66,7 +66,7 @@ export function stackFileSchema(version?: string): Schema {
     galera: child(properties, "cluster", "properties"),
     replica: child(properties, "replicas", "additionalProperties", "properties"),
   };
-  for (const role of ["galera", "replica"] as const) {
+  for (const role of SERVER_ROLES) {
     const owner = owners[role];
     owner.settings = { ...owner.settings, allOf: [{ $ref: "#/definitions/settings" }, { properties: settings[role] }] };
   }

@@ -1,7 +1,7 @@
 // Decides which hosts of an inventory are nodes, arbitrators and replicas. An inventory often holds other services
 // and other environments too, and a host that is taken by mistake would get a database installed.
 import { InputError, type Problem } from "../../../../components/core/errors";
-import type { Role } from "../../../../components/spec/hosts";
+import type { Role } from "../../../../components/spec/roles";
 import type { Inventory } from "./model";
 
 /** The groups that the user named. Any other is found by its name. `none` turns that off for a role. */

@@ -1,7 +1,7 @@
 // What `galerakit init` knows about a new stack before it writes the file.
 import type { Problem } from "../../../../components/core/errors";
 import type { Settings } from "../../../../components/mariadb/settings/schema";
-import type { Role } from "../../../../components/spec/hosts";
+import type { Role } from "../../../../components/spec/roles";
 
 export interface Login {
   host?: string;
