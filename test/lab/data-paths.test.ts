@@ -6,8 +6,8 @@ import { MINUTES, status, waitUntilHealthy } from "./checks/cluster";
 import { checkRefusedTransaction } from "./checks/divergence";
 import {
   asApplication,
+  checkFailback,
   checkPromotion,
-  checkWayBack,
   expectRecoveryFrom,
   killAtDifferentPositions,
 } from "./checks/recovery";
@@ -105,6 +105,6 @@ test("after all nodes lost power at different positions, `recover` loses no row"
 test("`replica promote` under writes loses no row", async () => checkPromotion(stack, await startWriter("promoted")));
 
 test("`restore --cluster` brings the promoted replica's rows back to the cluster", async () => {
-  await checkWayBack(stack, "promoted");
+  await checkFailback(stack, "promoted");
   await expectNothingLost();
 });

@@ -21,7 +21,7 @@ export async function enableEvents(replica: Replica, enabled: string[][] | undef
   const wanted = dormant.filter(([database, name]) =>
     enabled.some((event) => event[0] === database && event[1] === name),
   );
-  // A Galera node disables the events of other servers, so they keep their origin for the way back.
+  // A Galera node disables the events of other servers, so they keep their origin for the failback.
   await replica.sql(...wanted.flatMap((event) => [`SET server_id=${Number(event[3])}`, enableStatement(event)]));
   return [];
 }

@@ -28,7 +28,7 @@ export async function liftFence(context: Context, request: UnfenceRequest): Prom
     const frozen = replicas.filter(({ promoted }) => promoted);
     if (frozen.length > 0 && !request.discard) {
       throw new OperationError(
-        `The cluster lacks what ${namesOf(frozen)} took after its promotion. Restore it from there (docs/replicas.md), or add --confirm <the cluster's name> to go on without those rows.`,
+        `The cluster lacks what ${namesOf(frozen)} took after its promotion. Keep those rows with a failback (docs/replicas.md), or add --confirm <the cluster's name> to go on without them.`,
       );
     }
     const nodes = await observeCluster(ssh, request.nodes);

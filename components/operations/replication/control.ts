@@ -16,7 +16,7 @@ import { changeSource, sqlPosition } from "../../resources/replica/statements";
 export async function observeFollower(replica: Replica): Promise<RunningFacts> {
   const facts = await replica.observeRunning();
   if (facts.promoted)
-    throw replica.error("it has been promoted and follows nothing. See the way back in docs/replicas.md.");
+    throw replica.error("it has been promoted and follows nothing. For the failback, see docs/replicas.md.");
   return facts;
 }
 

@@ -10,6 +10,8 @@ import {
   votingArbitrators,
   type NodeFacts,
 } from "../../resources/galera/facts";
+import type { ReplicaFacts } from "../../resources/replica/facts";
+import { fenceProblem } from "./fence";
 import { collect, type Findings, type SomeFindings } from "./findings";
 
 const CROWDED_SHARE = 0.9;
@@ -123,13 +125,13 @@ function clusterFindings(nodes: NodeFacts[], arbitrators: number | undefined): S
         ({ name, address }) =>
           `${name} (${address}) is a member of the cluster, but the stack file lacks it. Add it to cluster.nodes, or leave it out to stop it, and run \`pulumi up\`.`,
       ),
-      nodes.some((node) => node.fenced) &&
-        "The cluster is read-only, because a replica was promoted or a restore is not complete. Run the restore again, or `galerakit replica unfence <stack>`.",
     ],
   };
 }
 
-/** `arbitrators` is how many the stack has, where that is known. */
-export function assessCluster(nodes: NodeFacts[], arbitrators?: number): Findings {
-  return collect(...nodes.map((node) => nodeFindings(node, nodes)), clusterFindings(nodes, arbitrators));
+/** `arbitrators` is how many the stack has, and `replicas` are their facts, where these are known. */
+export function assessCluster(nodes: NodeFacts[], arbitrators?: number, replicas?: ReplicaFacts[]): Findings {
+  return collect(...nodes.map((node) => nodeFindings(node, nodes)), clusterFindings(nodes, arbitrators), {
+    problems: [nodes.some(isInPrimary) && fenceProblem(nodes, replicas)],
+  });
 }

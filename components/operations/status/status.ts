@@ -80,14 +80,13 @@ const namedProblems = ({ name, problems }: { name: string; problems: string[] })
   problems.map((text) => (text.startsWith(`${name}: `) ? text : `${name}: ${text}`));
 
 /** The write comes before the last look, so that what blocks it has lasted long enough to be seen. */
-async function observeNodes({ ssh, stack, nodes: targets, arbitrators }: Subject) {
+async function observeNodes({ ssh, stack, nodes: targets }: Subject) {
   let nodes = await observeCluster(ssh, targets);
   const writer = nodes.find((node) => node.writer && isServing(node) && !node.fenced);
   const probe: Probe | undefined = writer && (await probeEndpoint(ssh, writer.target).catch(() => undefined));
   if (writer && probe?.outcome !== "passed") nodes = await observeCluster(ssh, targets);
   const sessions = await observeActivities(ssh, nodes);
   const findings = collect(
-    assessCluster(nodes, arbitrators.length),
     assessWrites(nodes, probe, sessions.activities),
     sessions,
     { unknown: [writer && !probe && unseen(writer.name, "the write through the endpoint could not be tried")] },
@@ -101,9 +100,9 @@ export async function gatherStatus(subject: Subject): Promise<Status> {
   const all = [...subject.nodes, ...arbitrators, ...subject.replicas];
   const plan = planCapacity(stack);
   const backupHosts = Object.values(backupPolicy(stack.spec)).flatMap(({ hosts }) => hosts);
-  const [{ nodes, findings, writes }, replicas, backups, hosts] = await Promise.all([
+  const [{ nodes, findings, writes }, replicaFacts, backups, hosts] = await Promise.all([
     observeNodes(subject),
-    Promise.all(subject.replicas.map(async (target) => assessReplica(await observeReplica(ssh, target)))),
+    Promise.all(subject.replicas.map((target) => observeReplica(ssh, target))),
     Promise.all(
       all
         .filter(({ name }) => backupHosts.includes(name))
@@ -115,11 +114,13 @@ export async function gatherStatus(subject: Subject): Promise<Status> {
       ),
     ),
   ]);
+  const replicas = replicaFacts.map(assessReplica);
   // Each host that cannot be reached is told once: a node by the cluster's assessment, and any other by its own.
   const isReached = ({ name }: { name: string }) => !hosts.some((host) => host.name === name && host.isUnreachable);
   const isToldAsNode = ({ name }: { name: string }) =>
     nodes.some((node) => node.name === name && node.state === "Unreachable");
   const { problems, unknown, warnings } = collect(
+    assessCluster(nodes, arbitrators.length, replicaFacts),
     findings,
     ...replicas.filter(isReached).map((one) => ({ [one.healthy ? "warnings" : "problems"]: namedProblems(one) })),
     { problems: backups.filter(isReached).flatMap(namedProblems) },

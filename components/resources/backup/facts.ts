@@ -96,7 +96,8 @@ export async function observeBackups(ssh: Ssh, target: Target): Promise<BackupFa
 }
 
 /** cron's next run of the job would do the same. Archiving and the off-site copy follow each backup. */
-const retry = (job: JobName) => `\`galerakit backup ${job === "drill" ? "drill" : "run"} <stack>\``;
+const retry = (job: JobName) =>
+  job === "drill" ? "`galerakit backup verify <stack>`" : "`galerakit backup run <stack>`";
 
 function forkProblems(name: string, forks: ForkList["forks"], latest: Manifest): string[] {
   const fork = earliest(forks.filter(({ until }) => until === undefined || latest.times.started <= until));

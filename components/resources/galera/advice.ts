@@ -7,6 +7,12 @@ export const STOPPED_ADVICE =
 export const GROW_ADVICE =
   "Do not delete the server's files by hand. Raise the plan with `galerakit observe <stack> --write` and run `pulumi up`.";
 
+/** The stop comes first, because `recover` discards a running node only if a majority of the nodes stays Synced. */
+const SPLIT_ADVICE =
+  "Decide which side's writes to keep (docs/health.md#end-a-split-brain). " +
+  "On each node of the other side, dump any rows that you need and run `sudo systemctl stop galerakit-mariadb`. " +
+  "Then rebuild those nodes, which keeps their data aside, with `galerakit recover <stack> --discard <node...>`.";
+
 /** Why waiting or starting will not bring this node back, and what will. */
 export function outOfServiceAdvice({ name, state, full }: NodeFacts): string | undefined {
   const volumes = `its ${full.join(" and ")} volume is full`;
@@ -39,8 +45,7 @@ export function findSplit(nodes: NodeFacts[]): string | undefined {
     const b = serving.find(
       (other) => other.position?.uuid !== a.position?.uuid || (!knows(a, other) && !knows(other, a)),
     );
-    if (b)
-      return `${a.name} and ${b.name} are in two different primary components. Keep the data of the one whose writes you can spare, and stop it there with \`sudo systemctl stop galerakit-mariadb\`.`;
+    if (b) return `Split brain: ${a.name} and ${b.name} are in two different primary components. ${SPLIT_ADVICE}`;
   }
   return undefined;
 }

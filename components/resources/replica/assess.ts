@@ -39,7 +39,11 @@ export const SOURCE_LOG_ERROR = 1236;
 const PURGED = /Could not find (GTID state requested|first log file name)/;
 
 /** The command line for a replica, as advice. */
-export const commandFor = (action: string, replica: string) => `\`galerakit replica ${action} <stack> ${replica}\``;
+/** The subcommands of `galerakit replica` that advice names. A test holds them to the command line. */
+export const ADVISED_COMMANDS = ["status", "start", "reseed", "promote", "freeze"] as const;
+
+export const commandFor = (action: (typeof ADVISED_COMMANDS)[number], replica: string) =>
+  `\`galerakit replica ${action} <stack> ${replica}\``;
 
 function diagnose(live: ConnectionFacts, { name, plan, detour, logsAt }: ReplicaFacts): [ConnectionState, string?] {
   const { source, receiveError, applyError, lagSeconds = 0, delaySeconds } = live;
@@ -145,7 +149,10 @@ function withServer(
   if (promoted === "frozen")
     return [
       "frozen",
-      `it was promoted and is read-only again. To make it writable, run ${commandFor("promote", name)}.`,
+      "it was promoted and is now frozen (read-only), which is a step of a failback (docs/replicas.md). " +
+        "To finish the failback, run `galerakit restore <stack> --cluster`. " +
+        `If the cluster takes writes again already, run ${commandFor("reseed", name)}. ` +
+        `To make the replica writable instead, run ${commandFor("promote", name)}.`,
     ];
   if (promoted)
     return server.readOnly

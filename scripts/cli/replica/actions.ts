@@ -100,7 +100,10 @@ export const promote: Action = async (environment, name, flags) => {
 
 export const freeze: Action = async (environment, name) => {
   const position = await onReplica(environment, name, freezeReplica);
-  print(`Read-only at ${formatPosition(position)}. \`galerakit replica promote\` makes it writable again.`);
+  print(
+    `Read-only at ${formatPosition(position)}. To finish the failback, run \`galerakit restore <stack> --cluster\`.`,
+  );
+  print("To make the replica writable again instead, run `galerakit replica promote`.");
 };
 
 export async function unfence(environment: Environment, flags: Flags): Promise<void> {

@@ -8,7 +8,7 @@ export const BACKUP_DIR = "/srv/galerakit/backup";
 export const PROGRAM = "/usr/libexec/galerakit/backup";
 export const RECORDS = "/var/lib/galerakit/backup";
 
-/** Keeps cron from starting jobs while a drill counts files. */
+/** Keeps cron from starting jobs while a fault test counts files. */
 export function unscheduleBackups(config: StackConfig) {
   const never = "0 0 29 2 *";
   config.backup = { every: "1 week", keep: "2 weeks", binlogsEvery: never, drill: { every: never } };

@@ -1,4 +1,4 @@
-// The ways back from the loss of a cluster: `recover`, a replica's promotion, and `restore --cluster`.
+// The recoveries from the loss of a cluster: `recover`, a replica's promotion, and `restore --cluster`.
 import { RowWriter, sqlOn, type LabStack } from "../../../scripts/dev/harness";
 import { kill, labExec } from "../../../scripts/lab";
 import { rowsOn } from "./backup";
@@ -53,19 +53,21 @@ export async function checkPromotion(stack: LabStack, writer: RowWriter): Promis
   await asApplication(stack, replica, insert);
 }
 
-/** The documented way back from `checkPromotion`, which wrote to `table`. */
-export async function checkWayBack(stack: LabStack, table: string): Promise<void> {
+/** The failback of docs/replicas.md, after `checkPromotion` has written to `table`. */
+export async function checkFailback(stack: LabStack, table: string): Promise<void> {
   const { nodes, replicas } = stack.site;
   const [replica] = replicas;
+  await stack.succeed("backup", "run", "lab", "--host", replica);
+  // The backup lacks this row, so it reaches the cluster only if the restore replays the replica's binary logs.
+  await asApplication(stack, replica, `INSERT INTO ${table} VALUES (-4, 'after the backup')`);
   await stack.succeed("replica", "freeze", "lab");
   await expect(asApplication(stack, replica, `INSERT INTO ${table} VALUES (-3, '')`)).rejects.toThrow(/read-only/);
   const frozen = await digestOn(replica, table);
   for (const node of nodes) expect(await digestOn(node, table)).not.toEqual(frozen);
 
-  await stack.succeed("backup", "run", "lab", "--host", replica);
   await stack.succeed("restore", "lab", "--cluster", "--confirm", "lab");
   await stack.up();
-  await (await RowWriter.start(stack, "way_back")).verifyOn([...nodes, replica]);
+  await (await RowWriter.start(stack, "failback")).verifyOn([...nodes, replica]);
   for (const host of [...nodes, replica]) expect(await digestOn(host, table)).toEqual(frozen);
   expect(await replicaStatus(stack, replica)).toMatchObject({ state: "replicating", healthy: true });
 }

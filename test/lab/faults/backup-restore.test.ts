@@ -185,7 +185,7 @@ test("the whole cluster goes back to before a mistake, with GTIDs that were neve
   await stack.succeed("status", "lab");
 });
 
-test("the way back from a promoted replica keeps its writes", async () => {
+test("a failback from a promoted replica keeps its writes", async () => {
   const rows = await rowsOn(node, "shop.t");
   await stack.succeed("replica", "promote", "lab");
   await sqlOn(replica, "INSERT INTO shop.t (n) VALUES (16)");

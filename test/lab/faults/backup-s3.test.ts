@@ -23,7 +23,7 @@ const ownFolder = async () => (await labExec(replica, `cat ${BACKUP_DIR}/origin`
 
 async function startGateway() {
   const go = await findGo();
-  if (!go) throw new Error("This drill builds its S3 server with Go. Install Go 1.21 or later.");
+  if (!go) throw new Error("This fault test builds its S3 server with Go. Install Go 1.21 or later.");
   const GOBIN = mkdtempSync(path.join(tmpdir(), "galerakit-s3-"));
   await Promise.all([execa(go, ["install", GATEWAY], { env: { GOBIN, CGO_ENABLED: "0" } }), freshHosts([vault])]);
   const input = createReadStream(path.join(GOBIN, "versitygw"));

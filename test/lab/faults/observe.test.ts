@@ -80,8 +80,8 @@ test("--write puts the figures into a stack that is not built yet, and starts it
 });
 
 test("takes a login from an option file where root needs a password", async () => {
-  await sqlOn(host, "ALTER USER root@localhost IDENTIFIED BY 'only-for-this-drill'");
+  await sqlOn(host, "ALTER USER root@localhost IDENTIFIED BY 'only-for-this-test'");
   expect((await observe()).exitCode).toBe(1);
-  await labExec(host, "umask 077; printf '[client]\\npassword=only-for-this-drill\\n' >'/root/my login.cnf'");
+  await labExec(host, "umask 077; printf '[client]\\npassword=only-for-this-test\\n' >'/root/my login.cnf'");
   expect((await measured("--defaults-file", "/root/my login.cnf")).servers[0].dataBytes).toBeGreaterThan(1e7);
 });

@@ -5,7 +5,7 @@ import { shellQuote } from "../../../components/host/quote";
 import { freshHosts, labSite, LabStack, RowWriter, sqlOn } from "../../../scripts/dev/harness";
 import { heal, kill, labExec, partition, reboot, start } from "../../../scripts/lab";
 import { MINUTES, status } from "../checks/cluster";
-import { asApplication, checkPromotion, checkWayBack } from "../checks/recovery";
+import { asApplication, checkFailback, checkPromotion } from "../checks/recovery";
 import { replicaStatus, waitForAnswer, waitForState, withSeedKilled } from "../checks/replica";
 
 jest.setTimeout(30 * MINUTES);
@@ -167,8 +167,8 @@ test("a planned promotion under writes loses no row, and outlasts pulumi up and 
   expect(await refusal("unfence")).toContain("takes writes");
 });
 
-test("the way back brings the promoted replica's rows into a cluster that it follows again", async () => {
-  await checkWayBack(stack, "promoted");
+test("a failback brings the promoted replica's rows into a cluster that it follows again", async () => {
+  await checkFailback(stack, "promoted");
   expect(await labExec(replica, `ls ${PATHS.VOLUME_ROOT}/data`)).toContain("replaced-");
   await asApplication(stack, undefined, "DROP EVENT tick");
 });

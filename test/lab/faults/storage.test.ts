@@ -10,7 +10,7 @@ jest.setTimeout(600_000);
 
 const [VM] = labSite().replicas;
 const SMALL = 320 * MiB;
-const LINK = "/dev/disk/by-id/drill";
+const LINK = "/dev/disk/by-id/fault-test";
 
 const on = (script) => labExec(VM, script);
 const callOf = (layout) => checkVolumesCall({ waitSeconds: 0, key: "replicas.replica1", ...layout });

@@ -25,7 +25,7 @@ async function publish(...suffix: string[]) {
 }
 
 beforeAll(async () => {
-  await ensurePackages(["gnupg"], { purpose: "Signing the drill's mirror", yes: true });
+  await ensurePackages(["gnupg"], { purpose: "Signing the fault test's mirror", yes: true });
   await Promise.all([freshHosts(nodes, { image: "debian12" }), ...site.replicas.map((name) => freshHosts([name]))]);
   writeFileSync(path.join(folder, "status"), `${await labExec(nodes[0], "cat /var/lib/dpkg/status")}\n`);
   stack = await LabStack.open(site);

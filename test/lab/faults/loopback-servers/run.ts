@@ -1,4 +1,4 @@
-// Throw-away MariaDB servers on one lab host's loopback address, for drills that need no stack.
+// Throw-away MariaDB servers on one lab host's loopback address, for fault tests that need no stack.
 import { readFileSync } from "node:fs";
 import path from "node:path";
 import { labSite } from "../../../../scripts/dev/harness";

@@ -1,9 +1,11 @@
 import { withPulumiStack, withStackName } from "../../../../components/host/stack-name";
+import { checkDiscardable } from "../../../../components/operations/recovery/decide";
 import { assessCluster } from "../../../../components/operations/status/cluster";
 import { renderStatus } from "../../../../components/operations/status/render";
 import { volumeProblem, volumeUse, volumeWarning } from "../../../../components/operations/status/volumes";
 import { assessLocalWrites, assessWrites, writesOf } from "../../../../components/operations/status/writes";
 import { node, target } from "../../resources/galera/support";
+import { replica } from "../../resources/replica/support";
 
 const writer = node(1, { writer: true });
 
@@ -23,7 +25,7 @@ test.each([
   [[writer, node(2, { writer: true })], 0, /db1, db2 all act as the writer/],
   [[writer, node(2, { state: "Non-primary" })], 0, /db2 is Non-primary/],
   [[writer, node(2, { state: "Unprepared" })], 0, /cluster.nodes.db2.revision/],
-  [[writer, node(2, { fenced: true })], 0, /read-only/],
+  [[writer, node(2, { fenced: true })], 0, /read-only.*status <stack>/],
   [
     [{ ...writer, exclusions: [{ address: "192.0.2.12" }] }, node(2, { state: "Starting" })],
     0,
@@ -45,6 +47,35 @@ test.each([
   );
   expect(problems).toEqual([expect.stringMatching(words)]);
   expect(problems[0]).toMatch(/`(galerakit \w+ (\w+ )?<stack>|pulumi up|sudo )[^`]*`\.$/);
+});
+
+test("a split brain is ended by stopping the side that is given up, after which `recover` may discard it", () => {
+  const kept = node(3, { writer: true, members: [target(3)] });
+  const others = [1, 2].map((n) => node(n, { members: pair }));
+  expect(assessCluster([...others, kept]).problems).toContainEqual(
+    expect.stringMatching(
+      /^Split brain: db1 and db3 .*writes to keep \(docs\/health.md.*of the other side.*systemctl stop.*`galerakit recover <stack> --discard <node...>`\.$/,
+    ),
+  );
+  expect(() => checkDiscardable([...others, kept], others)).toThrow("stop it first");
+  const stopped = others.map((one) => ({ ...one, state: "Stopped" }));
+  expect(() => checkDiscardable([...stopped, kept], stopped)).not.toThrow();
+});
+
+test.each([
+  [[{ promoted: "writable" }], /r1 was promoted.*failback.*`galerakit backup run <stack> --host r1`\.$/],
+  [[{ promoted: "writable", server: undefined }], /r1 was promoted.*--host r1`\.$/],
+  [[{ promoted: "frozen" }, { promoted: "writable-with-events" }], /r2 was promoted.*--host r2`\.$/],
+  [[{}, { promoted: "frozen" }], /r2, .* is frozen.*failback.*`galerakit restore <stack> --cluster`\.$/],
+  [[{ data: "unknown", server: undefined }], /r1, which may have been promoted.*`galerakit status <stack>` again\.$/],
+  [[{}], /no replica is promoted.*run it again.*`galerakit replica unfence <stack>`\.$/],
+  [[], /no replica is promoted/],
+])("the advice for a fenced cluster follows its replicas: %j", (changes, words) => {
+  const replicas = changes.map((change, index) => replica({ name: `r${index + 1}`, ...change }));
+  expect(assessCluster([writer, node(2), node(3, { fenced: true })], 0, replicas).problems).toEqual([
+    expect.stringMatching(words),
+  ]);
+  expect(assessCluster([writer, node(2), node(3)], 0, replicas).problems).toEqual([]);
 });
 
 test("a member that the stack lacks is a problem", () => {

@@ -75,6 +75,19 @@ describe("health", () => {
     ]);
   });
 
+  test("a drill that failed is run again by `backup verify`", () => {
+    const record = { running: false, started: since, outcome: "failed", message: "corrupt." };
+    const facts = [
+      `since\t${since}`,
+      "interval.drill\t86400",
+      "stage.drill\t",
+      `record.drill\t${JSON.stringify(record)}`,
+    ];
+    expect(assessBackups(parseBackupFacts("r1", facts.join("\n")), new Date(since)).problems).toEqual([
+      "corrupt. When that is mended, run `galerakit backup verify <stack>`.",
+    ]);
+  });
+
   test("a good run without its backup, and a host without the step, are problems", () => {
     expect(problemsAfter(5, good, { latest: false })).toEqual([expect.stringContaining("is gone")]);
     expect(assessBackups(parseBackupFacts("r1", ""), new Date()).problems).toEqual([

@@ -1,4 +1,4 @@
-// The elector's decisions, with its clock and what the servers say scripted. The balancer drill has the real ones.
+// The elector's decisions, with its clock and what the servers say scripted. The balancer's fault test has real ones.
 import { mkdtempSync, rmSync } from "node:fs";
 import { createServer } from "node:net";
 import { tmpdir } from "node:os";

@@ -52,3 +52,9 @@ test("a promoted replica that takes writes is healthy without a connection", () 
   const server = { ...replica().server!, readOnly: false, connections: [] };
   expect(assessReplica(replica({ promoted: "writable", server }))).toMatchObject({ state: "promoted", healthy: true });
 });
+
+test("a frozen replica is told first how to finish the failback, and last how to take writes again", () => {
+  expect(assessReplica(replica({ promoted: "frozen" })).problems).toEqual([
+    expect.stringMatching(/failback, run `galerakit restore <stack> --cluster`.*replica reseed.*replica promote/),
+  ]);
+});
