@@ -26,62 +26,100 @@ const publicKey = z.string().regex(/^(ssh-ed25519|ssh-rsa|ecdsa-sha2-nistp\d+) [
 const tagValue = z.union([z.string().max(256), z.number(), z.boolean()]).transform(String);
 
 const volume = z.strictObject({
-  type: z.enum(EbsType).optional().describe("The default follows the volume's I/O pattern and size."),
-  iops: z.int().positive().optional().describe("Provisioned IOPS, for gp3 and io2."),
-  throughputMiBps: z.int().positive().optional().describe("Provisioned throughput in MiB/s, for gp3."),
+  type: z
+    .enum(EbsType)
+    .optional()
+    .describe("The EBS volume type. The default follows the volume's I/O pattern and size."),
+  iops: z.int().positive().optional().describe("The provisioned IOPS of a gp3 or io2 volume."),
+  throughputMiBps: z.int().positive().optional().describe("The provisioned throughput of a gp3 volume, in MiB/s."),
 });
 
 const host = z.strictObject({
-  zone: zone.optional().describe("The default follows the number that ends the host's name. It cannot change."),
-  instanceType: instanceType.optional().describe("The default is its role's."),
-  image: image.optional().describe("The default is `aws.image`."),
+  zone: zone
+    .optional()
+    .describe(
+      "The host's availability zone, which cannot change later. The default follows the number that ends the host's name.",
+    ),
+  instanceType: instanceType
+    .optional()
+    .describe("The host's instance type. The default is the one for its role in `aws.instanceTypes`."),
+  image: image.optional().describe("The host's operating system image. The default is `aws.image`."),
 });
 
 export const awsSchema = z.strictObject({
   publicKeys: z.array(publicKey).min(1).describe("The SSH keys that may log in as `ssh.user` on new instances."),
-  zones: z.array(zone).default([]).describe("The availability zones of a new VPC. Leave it out with `vpc`."),
-  network: network.default(DEFAULT_NETWORK).describe("The range of a new VPC, from /16 to /22. It cannot change."),
+  zones: z
+    .array(zone)
+    .default([])
+    .describe("The availability zones of a new VPC. Leave this key out if you set `aws.vpc`."),
+  network: network
+    .default(DEFAULT_NETWORK)
+    .describe("The address range of a new VPC, from /16 to /22. It cannot change later."),
   vpc: z
     .strictObject({
       id: id("vpc").describe("The VPC's ID."),
-      subnets: z.record(zone, id("subnet")).describe("A private subnet with a route to package repositories, by zone."),
+      subnets: z
+        .record(zone, id("subnet"))
+        .describe(
+          "One private subnet for each availability zone. Each subnet needs a route to the package repositories.",
+        ),
     })
     .optional()
-    .describe("An existing VPC. The default is a new one."),
+    .describe("An existing VPC for the hosts. By default, galerakit creates a new VPC."),
   bastion: z
     .strictObject({
-      allow: z.array(network).min(1).describe("The addresses and ranges from which it accepts SSH."),
-      subnet: id("subnet").optional().describe("A public subnet. Required with `aws.vpc`."),
-      instanceType: instanceType.default("t3.micro").describe("Its instance type."),
-      revision: z.int().min(0).default(0).describe("Raise it to replace the bastion."),
+      allow: z.array(network).min(1).describe("The addresses and ranges from which the bastion accepts SSH."),
+      subnet: id("subnet")
+        .optional()
+        .describe("The public subnet for the bastion. It is required if you set `aws.vpc`."),
+      instanceType: instanceType.default("t3.micro").describe("The bastion's instance type."),
+      revision: z.int().min(0).default(0).describe("Raise this number to replace the bastion."),
     })
     .optional()
-    .describe("Makes a jump host. For one that you have, use `ssh.bastion`."),
+    .describe(
+      "A bastion (an SSH jump host) for galerakit to create. If you already have one, set `ssh.bastion` instead.",
+    ),
   sshSources: z
     .array(network)
     .default([])
-    .describe("Ranges that may reach the hosts' SSH port directly: your own bastion, or a VPN."),
-  image: image.default("debian-13").describe("The system of new instances: a name, or an AMI with cloud-init."),
+    .describe("The address ranges that may reach the hosts' SSH port directly, such as your own bastion or a VPN."),
+  image: image
+    .default("debian-13")
+    .describe("The operating system of new instances: an image's name, or the ID of an AMI that has cloud-init."),
   instanceTypes: z
     .strictObject({
-      galera: instanceType.default("r7i.large").describe("For Galera nodes."),
-      replica: instanceType.default("r7i.large").describe("For replicas."),
-      arbitrator: instanceType.default("t3.small").describe("For arbitrators."),
+      galera: instanceType.default("r7i.large").describe("The instance type of Galera nodes."),
+      replica: instanceType.default("r7i.large").describe("The instance type of replicas."),
+      arbitrator: instanceType.default("t3.small").describe("The instance type of arbitrators."),
     })
     .prefault({})
-    .describe("The types of new instances. A running one changes when its host's `revision` is raised."),
-  hosts: z.record(name, host).default({}).describe("Exceptions for single hosts, by name."),
+    .describe(
+      "The types of new instances, by role. To change the type of a running instance, also raise its host's `revision`, which replaces it.",
+    ),
+  hosts: z
+    .record(name, host)
+    .default({})
+    .describe("A different zone, instance type or image for single hosts, by host name."),
   rootVolume: size.prefault("20 GiB").describe("The size of a new instance's root volume."),
   volumes: z
     .partialRecord(z.enum(VOLUME_NAMES), volume)
     .default({})
-    .describe("EBS settings in place of the planned ones, by volume."),
+    .describe("EBS settings that replace the planned ones, by volume name."),
   kmsKeyArn: matching(/^arn:[\w-]+:kms:[\w-]+:\d{12}:key\/[\w-]+$/, "a KMS key's ARN (not an alias)")
     .optional()
-    .describe("The key that encrypts new volumes. The default is the account's EBS key."),
-  backupBucket: z.boolean().default(false).describe("Makes a private, encrypted bucket for `backup.offsite`."),
-  protect: z.boolean().default(true).describe("Makes Pulumi refuse to delete volumes, addresses and the bucket."),
-  tags: z.record(z.string().min(1).max(128), tagValue).default({}).describe("Tags for every resource that takes them."),
+    .describe("The KMS key that encrypts new volumes. The default is the account's EBS key."),
+  backupBucket: z
+    .boolean()
+    .default(false)
+    .describe("Whether galerakit creates a private, encrypted S3 bucket for `backup.offsite`."),
+  protect: z
+    .boolean()
+    .default(true)
+    .describe("Whether Pulumi refuses to delete the volumes, the addresses and the bucket."),
+  tags: z
+    .record(z.string().min(1).max(128), tagValue)
+    .default({})
+    .describe("Tags for every AWS resource that takes tags."),
 });
 
 export type AwsSpec = z.output<typeof awsSchema>;

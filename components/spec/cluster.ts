@@ -14,70 +14,92 @@ const version = z
 const database = z.strictObject({
   characterSet: matching(/^\w+$/, "a character set such as utf8mb4")
     .default("utf8mb4")
-    .describe("The default character set of its tables."),
+    .describe("The default character set of the database's tables."),
   collation: matching(/^\w+$/, "a collation such as utf8mb4_bin")
     .optional()
-    .describe("The default is the character set's own."),
+    .describe(
+      "The default collation of the database's tables. Without this key, the character set's own default applies.",
+    ),
 });
 
 const user = z.strictObject({
-  password: secret.optional().describe("A secret. The default is a generated one, in the stack output `passwords`."),
+  password: secret
+    .optional()
+    .describe(
+      "The user's password. Set it as a secret. By default, galerakit generates one and puts it in the stack output `passwords`.",
+    ),
   hosts: z
     .array(z.string())
     .min(1)
     .default(["%"])
-    .describe("Where the user may log in from, in MariaDB's notation. The firewall applies `clients` as well."),
+    .describe(
+      "The hosts from which the user may log in, in MariaDB's notation. The firewall must admit them too, through `cluster.clients`.",
+    ),
   grants: z
     .record(z.string(), z.array(z.string()).min(1))
     .default({})
-    .describe("Privileges by target: `shop.*: [SELECT, INSERT]`."),
+    .describe("The user's privileges, by database or table, such as `shop.*: [SELECT, INSERT]`."),
 });
 
 export const clusterSchema = z.strictObject({
-  name: name.describe("The cluster's name. It cannot change."),
+  name: name.describe("The cluster's name. It cannot change later."),
   version: version.default("11.8").describe("The MariaDB series. `galerakit upgrade` changes it on a running cluster."),
   endpoint: address
     .optional()
-    .describe("A free address in the nodes' network, which follows the writer. Required, except on AWS."),
+    .describe(
+      "The address that clients use. Give a free address in the nodes' network: it becomes a VIP (virtual IP) that the writer holds, and that moves at a failover. It is required, except on AWS.",
+    ),
   previousEndpoint: address
     .optional()
-    .describe("To move a running cluster's endpoint, which cuts off its clients, name the old one here."),
+    .describe(
+      "To change `endpoint` on a running cluster, name the old address here. The change cuts off the clients that use the old address.",
+    ),
   balancer: z
-    .strictObject({ sources: z.array(network).min(1).describe("The addresses from which its health checks come.") })
+    .strictObject({
+      sources: z.array(network).min(1).describe("The addresses from which the load balancer's health checks come."),
+    })
     .optional()
-    .describe("Makes `endpoint` the address of your own load balancer, which finds the writer by HTTP on port 9200."),
+    .describe(
+      "Set this if `endpoint` is the address of your own load balancer instead of a VIP. The balancer finds the writer by an HTTP check on port 9200.",
+    ),
   clients: z.array(network).default([]).describe("The addresses and ranges that may connect to port 3306."),
-  replicaPort: port.default(DEFAULT_REPLICA_PORT).describe("The endpoint's port for replicas, forwarded to 3306."),
+  replicaPort: port
+    .default(DEFAULT_REPLICA_PORT)
+    .describe("The port on the endpoint to which replicas connect. It is forwarded to port 3306."),
   virtualRouterId: z
     .int()
     .min(1)
     .max(255)
     .optional()
-    .describe("The VRRP router ID. The default is the endpoint's last number."),
+    .describe(
+      "The VRRP router ID with which keepalived holds the VIP. The default is the last number of the endpoint's address.",
+    ),
   serverId: z
     .int()
     .min(1)
     .max(4294967295)
     .default(1)
-    .describe("The `server_id` that all nodes share. It cannot change."),
+    .describe("The `server_id` that all nodes share. It cannot change later."),
   gtidDomainId: z
     .int()
     .min(0)
     .max(4294967295)
     .default(1)
-    .describe("The GTID domain of the cluster's writes. It cannot change."),
+    .describe("The GTID domain of the cluster's writes. It cannot change later."),
   nodes: z.record(name, z.strictObject(dataHostFields)).describe("The Galera nodes, by name."),
   arbitrators: z
     .record(name, z.strictObject(hostFields))
     .default({})
-    .describe("Hosts that vote and store nothing (garbd), by name."),
-  packages: packagesSchema.prefault({}).describe("Where packages come from."),
+    .describe(
+      "The arbitrators, by name. An arbitrator runs `garbd`, which counts towards the quorum but stores no data.",
+    ),
+  packages: packagesSchema.prefault({}).describe("Where the hosts get MariaDB's packages."),
   settings: settingsSchema,
   localWrites: z
     .enum(LocalWrites)
     .optional()
     .describe(
-      "What becomes of SQL that would reach one node only: rows of other engines than InnoDB, and rolling schema upgrades. A new cluster refuses it, and one that exists stays as it is.",
+      "Whether the nodes accept writes that Galera does not replicate: rows in engines other than InnoDB, and rolling schema upgrades (RSU). By default, a new cluster refuses them, and an existing cluster stays as it is.",
     ),
   databases: z
     .record(
@@ -85,12 +107,17 @@ export const clusterSchema = z.strictObject({
       z.preprocess((value) => value || {}, database),
     )
     .default({})
-    .describe("Databases to create, by name. One that is removed here stays on the cluster."),
-  users: z.record(z.string(), user).default({}).describe("Accounts, by name. One that is removed here is dropped."),
+    .describe("The databases to create, by name. If you remove a database here, it stays on the cluster."),
+  users: z
+    .record(z.string(), user)
+    .default({})
+    .describe("The database users, by name. If you remove a user here, it is dropped from the cluster."),
 });
 
 export const secretsSchema = z.strictObject({
   replicationPassword: secret
     .optional()
-    .describe("The replicas' password, of at most 32 bytes. The default is a generated one."),
+    .describe(
+      "The password with which replicas log in to the cluster, of at most 32 bytes. By default, galerakit generates one.",
+    ),
 });

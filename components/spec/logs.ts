@@ -5,8 +5,8 @@ import { size } from "../core/fields";
 export const LOG_FILES = ["error.log", "slow.log", "general.log"];
 
 export const logsSchema = z.strictObject({
-  minSize: size.prefault("1 MiB").describe("The daily rotation skips a smaller log."),
-  maxSize: size.prefault("100 MiB").describe("A larger log is rotated at the next hourly check."),
+  minSize: size.prefault("1 MiB").describe("The daily rotation skips a log that is smaller than this."),
+  maxSize: size.prefault("100 MiB").describe("A log that is larger than this is rotated at the next hourly check."),
   keep: z
     .int()
     .min(1)

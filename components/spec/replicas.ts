@@ -28,13 +28,19 @@ const tables = z.array(
 const ids = z.array(z.int().min(0).max(MAX_ID));
 
 const filtersSchema = z.strictObject({
-  databases: databases.default([]).describe("Apply changes to the tables of these databases only."),
-  ignoreDatabases: databases.default([]).describe("Leave out changes to these databases."),
-  tables: tables.default([]).describe("Apply changes to these tables only, as `database.table`. `%` matches any text."),
-  ignoreTables: tables.default([]).describe("Leave out changes to these tables, written like `tables`."),
-  domains: ids.default([]).describe("Apply these GTID domains only."),
-  ignoreDomains: ids.default([]).describe("Leave out these GTID domains."),
-  ignoreServerIds: ids.default([]).describe("Leave out changes that began on these servers."),
+  databases: databases.default([]).describe("The replica applies only the changes to tables in these databases."),
+  ignoreDatabases: databases.default([]).describe("The replica leaves out the changes to these databases."),
+  tables: tables
+    .default([])
+    .describe(
+      "The replica applies only the changes to these tables. Write each as `database.table`, in which `%` matches any text.",
+    ),
+  ignoreTables: tables
+    .default([])
+    .describe("The replica leaves out the changes to these tables, which are written as in `tables`."),
+  domains: ids.default([]).describe("The replica applies only the transactions in these GTID domains."),
+  ignoreDomains: ids.default([]).describe("The replica leaves out the transactions in these GTID domains."),
+  ignoreServerIds: ids.default([]).describe("The replica leaves out the changes that began on servers with these IDs."),
 });
 
 const wholeSeconds = (least: number, most: number) =>
@@ -44,82 +50,119 @@ const wholeSeconds = (least: number, most: number) =>
 
 /** The options of one connection, whether to the cluster or to an outside source. */
 const connectionFields = {
-  delay: wholeSeconds(0, 2147483647).prefault("0 seconds").describe("Applies each change this long after the source."),
-  connectRetry: wholeSeconds(1, 86400).prefault("2 seconds").describe("The pause between attempts to connect."),
+  delay: wholeSeconds(0, 2147483647)
+    .prefault("0 seconds")
+    .describe("The replica applies each change this long after its source did, which makes it a delayed replica."),
+  connectRetry: wholeSeconds(1, 86400)
+    .prefault("2 seconds")
+    .describe("How long the replica waits between attempts to connect to its source."),
   heartbeat: wholeSeconds(1, 86400)
     .prefault("2 seconds")
-    .describe("How often an idle source gives a sign of life. After three missed ones the replica reconnects."),
-  filters: filtersSchema.prefault({}).describe("What to leave out. A filtered replica is not a full copy."),
+    .describe("How often an idle source sends a heartbeat. After three missed heartbeats, the replica connects again."),
+  filters: filtersSchema
+    .prefault({})
+    .describe(
+      "Replication filters choose the changes that the replica applies. A filtered replica is not a full copy.",
+    ),
 };
 
 const sourceSchema = z.strictObject({
-  host: hostname.describe("The server's name or address."),
-  port: port.default(3306).describe("Its port."),
-  user: matching(/^\P{Cc}{1,80}$/u, "a user name").describe("An account there with REPLICATION SLAVE."),
+  host: hostname.describe("The source server's name or address."),
+  port: port.default(3306).describe("The source server's port."),
+  user: matching(/^\P{Cc}{1,80}$/u, "a user name").describe(
+    "An account on the source server that has the privilege `REPLICATION SLAVE`.",
+  ),
   gtid: matching(GTID_LIST, 'a GTID position such as "0-7-1520", or "" for the start of the binary logs')
     .optional()
-    .describe("Follow by GTID, beginning after this position. It counts when the source is added, and at a reseed."),
+    .describe(
+      "The replica follows the source by GTID, beginning after this position. The position is used only when the source is added, and at a reseed.",
+    ),
   file: matching(/^[\w.-]+\.\d+$/, "a binary log's name, such as binlog.000042")
     .optional()
     .describe(
-      "Follow by file and position, beginning in this binary log. It counts when the source is added, and at a reseed.",
+      "The replica follows the source by file and position, beginning in this binary log. The file is used only when the source is added, and at a reseed.",
     ),
-  position: z.int().min(4).optional().describe("The offset in `file`."),
+  position: z.int().min(4).optional().describe("The offset in `file` at which replication begins."),
   tls: z
     .strictObject({
-      enabled: z.boolean().default(true).describe("Encrypts the connection."),
-      verify: z.boolean().default(true).describe("Checks the server's certificate."),
+      enabled: z.boolean().default(true).describe("Whether the connection to the source uses TLS."),
+      verify: z.boolean().default(true).describe("Whether the replica verifies the source's certificate."),
       ca: z
         .string()
         .regex(/-----BEGIN CERTIFICATE-----/, { error: "expected the text of a PEM certificate, not a file name." })
         .optional()
-        .describe("The PEM text of the authority that signed it. MariaDB 11.4 and later need none for their own."),
+        .describe(
+          "The certificate of the CA that signed the source's certificate, as PEM text. It is not needed if the source runs MariaDB 11.4 or later with its automatic certificate.",
+        ),
     })
     .prefault({})
-    .describe("Encryption of this connection."),
+    .describe("The TLS settings of the connection to this source."),
   ...connectionFields,
 });
 
 /** All that shapes a replica, apart from its host and its passwords. */
 export const optionsSchema = z.strictObject({
-  image: imageName.optional().describe("The container image. The default is the official one of `cluster.version`."),
-  serverId: z.int().min(1).max(MAX_ID).optional().describe("Its `server_id`. The default comes from its name."),
+  image: imageName
+    .optional()
+    .describe("The replica's container image. The default is the official MariaDB image of `cluster.version`."),
+  serverId: z
+    .int()
+    .min(1)
+    .max(MAX_ID)
+    .optional()
+    .describe("The replica's `server_id`. The default is derived from the replica's name."),
   gtidDomainId: z
     .int()
     .min(0)
     .max(MAX_ID)
     .optional()
-    .describe("The GTID domain of its own writes, after a promotion. The default comes from its name."),
+    .describe(
+      "The GTID domain in which the replica writes after a promotion. The default is derived from the replica's name.",
+    ),
   seed: z
     .strictObject({
-      node: name.optional().describe("The node to copy. The default is a healthy one that is not the writer."),
+      node: name
+        .optional()
+        .describe("The node whose data is copied. The default is a healthy node that is not the writer."),
       file: absolutePath
         .optional()
-        .describe("A mariadb-backup stream on the replica's host (plain, zstd or gzip), in place of a node."),
+        .describe(
+          "A `mariadb-backup` stream on the replica's host (plain, zstd or gzip) to seed from, in place of a node.",
+        ),
     })
     .prefault({})
-    .describe("Where an empty replica gets its data."),
-  followCluster: z.boolean().default(true).describe("With false, it follows only its `sources`."),
+    .describe("Where an empty replica gets its first copy of the data."),
+  followCluster: z
+    .boolean()
+    .default(true)
+    .describe("Whether the replica follows the cluster. With `false`, it follows only its `sources`."),
   connectionName: connectionName
     .optional()
-    .describe("The name of its connection to the cluster. The default is MariaDB's unnamed connection."),
+    .describe("The name of the replica's connection to the cluster. The default is MariaDB's unnamed connection."),
   ...connectionFields,
   parallel: z
     .strictObject({
-      threads: z.int().min(0).max(16383).default(0).describe("How many threads apply changes. 0 is one at a time."),
+      threads: z
+        .int()
+        .min(0)
+        .max(16383)
+        .default(0)
+        .describe("How many threads apply changes. With 0, the replica applies one transaction at a time."),
       mode: z
         .enum(["optimistic", "conservative", "aggressive", "minimal", "none"])
         .default("optimistic")
-        .describe("MariaDB's `slave_parallel_mode`."),
+        .describe("Which transactions may be applied at the same time. It sets `slave_parallel_mode`."),
     })
     .prefault({})
-    .describe("Parallel apply."),
-  maxLag: duration.prefault("5 minutes").describe("With more lag than this, beyond `delay`, it counts as unhealthy."),
+    .describe("Parallel replication lets the replica apply several transactions at once."),
+  maxLag: duration
+    .prefault("5 minutes")
+    .describe("The replica counts as unhealthy if it lags by more than its `delay` plus this time."),
   sources: z.record(connectionName, sourceSchema).default({}),
   settings: settingsSchema,
 });
 
-const password = secret.describe("That account's password, as a secret of at most 32 characters.");
+const password = secret.describe("The password of `user`, of at most 32 characters. Set it as a secret.");
 
 export const replicaSchema = z.strictObject({
   ...dataHostFields,
@@ -127,7 +170,7 @@ export const replicaSchema = z.strictObject({
   sources: z
     .record(connectionName, sourceSchema.extend({ password }))
     .default({})
-    .describe("Servers outside the stack to follow as well, by connection name."),
+    .describe("Servers outside the stack that the replica also follows, by connection name."),
 });
 
 export type ReplicaOptions = z.output<typeof optionsSchema>;

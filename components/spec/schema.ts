@@ -13,17 +13,38 @@ import { tlsSchema } from "./tls";
 
 /** Each key here is `galerakit:<key>` under `config:` in a stack file. */
 export const stackSchema = z.strictObject({
-  ssh: sshSchema.prefault({}).describe("How to reach the hosts."),
-  cluster: clusterSchema.describe("The Galera cluster."),
-  replicas: z.record(name, replicaSchema).default({}).describe("Read-only replicas, by name."),
-  capacity: capacitySchema.prefault({}).describe("The assumptions that size the volumes."),
-  storage: storageSchema.prefault({}).describe("How volumes are made."),
-  firewall: firewallSchema.prefault({}).describe("Firewall rules beyond those that galerakit needs."),
-  logs: logsSchema.prefault({}).describe("Rotation of the error, slow and general logs."),
-  backup: backupSchema.prefault({}).describe("Backups."),
-  tls: tlsSchema.prefault({}).describe("Encryption on the network."),
-  aws: awsSchema.optional().describe("Creates the hosts on AWS."),
-  secrets: secretsSchema.prefault({}).describe("galerakit's own passwords."),
+  ssh: sshSchema.prefault({}).describe("This section says how galerakit reaches the hosts over SSH."),
+  cluster: clusterSchema.describe(
+    "This section describes the Galera cluster: its nodes, endpoint, server settings, databases and users.",
+  ),
+  replicas: z
+    .record(name, replicaSchema)
+    .default({})
+    .describe(
+      "This section lists the replicas by name. A replica is a read-only server that follows the cluster by asynchronous replication.",
+    ),
+  capacity: capacitySchema
+    .prefault({})
+    .describe("This section holds the assumptions from which galerakit sizes the volumes."),
+  storage: storageSchema.prefault({}).describe("This section says how volumes are created."),
+  firewall: firewallSchema
+    .prefault({})
+    .describe("This section adds your own firewall rules to those that galerakit needs."),
+  logs: logsSchema
+    .prefault({})
+    .describe("This section says when the error log, the slow query log and the general log are rotated."),
+  backup: backupSchema
+    .prefault({})
+    .describe(
+      "This section schedules backups, their restore tests, and the archiving of binary logs for point-in-time recovery (PITR).",
+    ),
+  tls: tlsSchema
+    .prefault({})
+    .describe("This section sets up TLS, which encrypts the traffic between the hosts and from clients."),
+  aws: awsSchema
+    .optional()
+    .describe("With this section, galerakit creates the hosts on AWS. Leave it out to use hosts of your own."),
+  secrets: secretsSchema.prefault({}).describe("This section holds the passwords of galerakit's own accounts."),
 });
 
 /** A stack's configuration with defaults filled in, sizes in bytes and durations in seconds. */

@@ -15,36 +15,52 @@ export const sshSchema = z.strictObject({
   privateKeyFile: z
     .string()
     .optional()
-    .describe("A key without a passphrase, relative to the stack file. The default is the SSH agent."),
-  privateKey: secret.optional().describe("The key itself, as a secret, in place of `privateKeyFile`."),
+    .describe(
+      "The path of a private key without a passphrase, relative to the stack file. By default, the SSH agent is used.",
+    ),
+  privateKey: secret
+    .optional()
+    .describe("The text of the private key, in place of `privateKeyFile`. Set it as a secret."),
   knownHostsFile: z
     .string()
     .default("~/.ssh/known_hosts")
-    .describe("Where to find the key of a host that has no `ssh.hostKey`."),
+    .describe("The file that holds the public key of each host for which the stack file has no `ssh.hostKey`."),
   bastion: z
     .strictObject({
       host: hostname.describe("The bastion's name or address."),
-      port: port.default(22).describe("Its SSH port."),
-      user: user.optional().describe("The login there. The default is `ssh.user`."),
+      port: port.default(22).describe("The bastion's SSH port."),
+      user: user.optional().describe("The login on the bastion. The default is `ssh.user`."),
       hostKey: hostKey.optional(),
     })
     .optional()
-    .describe("A jump host through which all hosts are reached, with the same key."),
+    .describe(
+      "A bastion (an SSH jump host) through which all hosts are reached. It must accept the same private key as the hosts.",
+    ),
 });
 
 /** The keys of every host, whatever its role. */
 export const hostFields = {
-  address: address.optional().describe("The address at which the other hosts reach it. Required, except on AWS."),
+  address: address
+    .optional()
+    .describe("The address at which the other hosts reach this host. It is required, except on AWS."),
   ssh: z
     .strictObject({
-      host: hostname.optional().describe("Where to connect. The default is `address`."),
-      port: port.optional().describe("The default is `ssh.port`."),
-      user: user.optional().describe("The default is `ssh.user`."),
+      host: hostname
+        .optional()
+        .describe("The name or address to which SSH connects. The default is the host's `address`."),
+      port: port.optional().describe("This host's SSH port. The default is `ssh.port`."),
+      user: user.optional().describe("The login on this host. The default is `ssh.user`."),
       hostKey: hostKey.optional(),
     })
     .prefault({})
     .describe("How SSH reaches this host."),
-  revision: z.int().min(0).default(0).describe("Raise it to run all of this host's steps again, as after a reinstall."),
+  revision: z
+    .int()
+    .min(0)
+    .default(0)
+    .describe(
+      "Raise this number to make `pulumi up` set the host up again, for example after a reinstall. On AWS, this replaces the instance.",
+    ),
 };
 
 /** The keys of a host that stores data. */
@@ -60,10 +76,10 @@ export const packagesSchema = z.strictObject({
     "a URL without a login, such as https://mirror.example.com/mariadb",
   )
     .optional()
-    .describe("A mirror of MariaDB's repository: the folder that holds `repo/` and `yum/`."),
+    .describe("The URL of a mirror of MariaDB's repository. Name the folder that holds `repo/` and `yum/`."),
   signingKey: matching(/^(https|file):\/\/[\w.:~/+-]+$/, "an https:// or file:// URL")
     .optional()
-    .describe("The URL of the key that signs the repository. The default is MariaDB's."),
+    .describe("The URL of the key that signs the repository. The default is MariaDB's own key."),
 });
 
 export type HostSpec = z.output<z.ZodObject<typeof hostFields>>;

@@ -19,24 +19,31 @@ export const hostStorageFields = {
   disks: z
     .array(absolutePath)
     .default([])
-    .describe("Empty disks or partitions that the volumes share. Links under /dev/disk/by-id survive a reboot best."),
+    .describe(
+      "The empty disks or partitions that the host's volumes share. Prefer the links under `/dev/disk/by-id`, which keep their names after a reboot.",
+    ),
   volumeDisks: z
     .partialRecord(z.enum(VOLUME_NAMES), z.array(absolutePath).min(1))
     .default({})
-    .describe("Disks that hold only the named volume."),
+    .describe("Disks that are reserved for one volume, by volume name: `data`, `binlog`, `log` or `backup`."),
   storage: z
     .enum(StorageMode)
     .default("lvm")
-    .describe("`directories` suits a host with no spare disk: its free space is checked against the plan."),
+    .describe(
+      "Whether the host's volumes are LVM volumes or plain directories. `directories` suits a host with no spare disk, whose free space is then checked against the plan.",
+    ),
 };
 
 export const storageSchema = z.strictObject({
-  filesystem: z.enum(Filesystem).default("xfs").describe("The file system of new volumes. Existing ones keep theirs."),
+  filesystem: z
+    .enum(Filesystem)
+    .default("xfs")
+    .describe("The file system of new volumes. Existing volumes keep the one that they have."),
   requireZeroedDisks: z
     .boolean()
     .default(true)
     .describe(
-      "Refuses a disk that holds data of no known format. Turn it off where new disks read as noise, as encrypted cloud disks can. Disks that galerakit creates on AWS are exempt.",
+      "Whether galerakit refuses a disk that holds data of no known format. Turn this off where new disks read as noise, as encrypted cloud disks can. Disks that galerakit creates on AWS are exempt.",
     ),
 });
 

@@ -9,8 +9,13 @@ const clientName = matching(
 );
 
 export const tlsSchema = z.strictObject({
-  enabled: z.boolean().default(true).describe("Encrypts group traffic, state transfers, replication and clients."),
-  requireForClients: z.boolean().default(true).describe("Refuses clients that connect without TLS."),
+  enabled: z
+    .boolean()
+    .default(true)
+    .describe(
+      "Whether TLS encrypts Galera's group traffic, state transfers (IST and SST), replication and client connections.",
+    ),
+  requireForClients: z.boolean().default(true).describe("Whether the servers refuse clients that connect without TLS."),
   names: z
     .array(clientName)
     .default([])
@@ -18,18 +23,24 @@ export const tlsSchema = z.strictObject({
   lifetime: duration
     .prefault("2 years")
     .describe(
-      "How long a host's certificate is valid. It falls due twice in that time, and `pulumi up` then renews it.",
+      "How long a host's certificate is valid. A renewal falls due twice in that time, and the next `pulumi up` carries it out.",
     ),
-  revision: z.int().min(0).default(0).describe("Raise it to give every host a new key and certificate now."),
+  revision: z
+    .int()
+    .min(0)
+    .default(0)
+    .describe("Raise this number to give every host a new key and certificate at the next `pulumi up`."),
   authority: z
     .strictObject({
-      certificate: certificate.describe("Its certificate, as PEM text."),
-      key: secret.describe("Its RSA or ECDSA key, as a secret: PEM text without a passphrase."),
+      certificate: certificate.describe("The CA's certificate, as PEM text."),
+      key: secret.describe("The CA's RSA or ECDSA private key, as PEM text without a passphrase. Set it as a secret."),
     })
     .optional()
-    .describe("Your own root CA. The default is one made for the stack."),
+    .describe("Your own root CA (certificate authority). By default, galerakit creates a CA for the stack."),
   trust: z
     .array(certificate)
     .default([])
-    .describe("The certificates of more root CAs that the hosts accept, as PEM text, for a change of CA."),
+    .describe(
+      "The certificates of more root CAs that the hosts accept, as PEM text. Use this key while you change the CA.",
+    ),
 });

@@ -109,7 +109,10 @@ export async function labUp(names: HostNames = [], options: MachineOptions = {})
     if (!record) continue;
     const { kind = record.kind, image = record.image } = options;
     if (kind === record.kind && image === record.image) continue;
-    const wipeCommand = `galerakit lab wipe ${name} --${kind}s --image ${image}`;
+    const wipeCommand =
+      kind === "vm"
+        ? `galerakit lab wipe ${name} --vms --image ${image}`
+        : `galerakit lab wipe ${name} --containers --image ${image}`;
     throw InputError.at(name, `is already a ${record.image} ${record.kind}. To erase and replace it: ${wipeCommand}`);
   }
   await onHosts(slots, async (slot) => {

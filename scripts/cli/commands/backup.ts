@@ -88,14 +88,14 @@ async function search(environment: Environment, text: string, flags: Flags): Pro
 export function register(program: Command): void {
   const backup = program
     .command("backup")
-    .description("Take, list, verify and search backups.")
+    .description("Take, list, test and search backups. To bring one back, use `galerakit restore`.")
     .addHelpText("after", examples("galerakit backup run prod", "galerakit backup list prod"));
   const command = (name: string, description: string, ...lines: string[]) =>
     backup
       .command(name)
       .description(description)
-      .argument("<stack>", "a stack's name or file")
-      .option("--host <name>", "only this host")
+      .argument("<stack>", "The name of a stack, or the path of its file.")
+      .option("--host <name>", "Use only this host, instead of all hosts that take backups.")
       .addHelpText("after", examples(...lines.map((line) => `galerakit backup ${name} ${line}`)));
   const inEnvironment =
     (work: (environment: Environment, flags: Flags) => Promise<void>) => (stack: string, flags: Flags) =>
@@ -103,24 +103,38 @@ export function register(program: Command): void {
 
   command(
     "run",
-    "Take a backup now, archive the binary logs and copy both off site.",
+    "Take a backup now, and archive the binary logs. If the stack has an off-site copy, both are sent there.",
     "prod",
     "prod --host replica1 --force",
   )
-    .option("--force", "back up a stopped or lagging replica, or a node that is not Synced, as it is")
+    .option("--force", "Take the backup even from a stopped or lagging replica, or a node that is not Synced.")
     .action(inEnvironment(takeBackups));
-  command("list", "List the backups, and how far the binary logs carry each.", "prod", "prod --offsite --json")
-    .option("--offsite", "list the off-site copy, with the folders of other stacks")
-    .option("--json", "print the result as JSON")
+  command(
+    "list",
+    "List the backups, and how far point-in-time recovery (PITR) can go from each of them.",
+    "prod",
+    "prod --offsite --json",
+  )
+    .option("--offsite", "List the backups in the off-site copy, including the folders of other stacks.")
+    .option("--json", "Print the result as JSON.")
     .action(inEnvironment(list));
-  command("verify", "Restore a backup into a throw-away server and check its tables.", "prod", "prod --logical")
-    .option("--backup <id>", "the default is each host's latest")
-    .option("--logical", "restore the SQL dump instead of the physical copy")
+  command(
+    "verify",
+    "Run a drill now: restore a backup into a temporary server, and check its tables.",
+    "prod",
+    "prod --logical",
+  )
+    .option("--backup <id>", "Test the backup with this ID. The default is each host's latest backup.")
+    .option("--logical", "Restore the SQL dump instead of the physical copy.")
     .action(inEnvironment(verify));
-  command("search", "Find the GTID and time of statements in the binary logs.", 'prod "DROP TABLE"')
-    .argument("<text>", "part of one line of a statement, in any letter case")
-    .option("--limit <count>", "how many of the latest matches to show", "20")
-    .option("--json", "print the result as JSON")
+  command(
+    "search",
+    "Find statements in the archived binary logs. Their GTIDs and times are the points for a PITR.",
+    'prod "DROP TABLE"',
+  )
+    .argument("<text>", "The text to look for: part of one line of a statement, in any letter case.")
+    .option("--limit <count>", "Show at most this many of the latest matches.", "20")
+    .option("--json", "Print the result as JSON.")
     .action((stack: string, text: string, flags: Flags) =>
       withEnvironment(stack, (environment) => search(environment, text, flags)),
     );

@@ -52,14 +52,24 @@ async function comment(names: string[], options: CommentOptions): Promise<void> 
 export function register(program: Command): void {
   program
     .command("comment")
-    .description("Keep one sizing comment up to date on a GitHub pull request. Needs only GITHUB_TOKEN.")
-    .argument("[stacks...]", "stacks' names or files; the default is all")
-    .option("--base <ref or file>", "what to compare with; the default is the pull request's base commit")
-    .option("--repo <owner/name>", "the repository; the default is GITHUB_REPOSITORY")
-    .option("--pr <number>", "the pull request; the default is the one that started the workflow")
-    .option("--id <id>", "tells apart the comments of several projects in one repository", "size")
-    .option("--only-changes", "start no comment while storage is unchanged")
-    .option("--no-post", "print the comment and write the step summary, but post nothing")
+    .description(
+      "Post the storage review as a comment on a GitHub pull request. Later runs update the same comment. " +
+        "The only secret that the command needs is `GITHUB_TOKEN`. It exits with code 1 if a guardrail is broken.",
+    )
+    .argument("[stacks...]", "The names of stacks, or the paths of their files. The default is all stacks.")
+    .option(
+      "--base <ref or file>",
+      "Compare with this git commit or older stack file. The default is the pull request's base commit.",
+    )
+    .option("--repo <owner/name>", "Post in this repository. The default is `GITHUB_REPOSITORY`.")
+    .option("--pr <number>", "Post on this pull request. The default is the one that started the workflow.")
+    .option(
+      "--id <id>",
+      "Give the comment this ID, so that several projects in a repository each keep their own.",
+      "size",
+    )
+    .option("--only-changes", "Post no new comment while the storage is unchanged, but update an existing one.")
+    .option("--no-post", "Print the comment and write the workflow's step summary, but post nothing.")
     .addHelpText(
       "after",
       examples("galerakit comment --base HEAD^1", "galerakit comment prod --base origin/main --repo acme/db --pr 42"),

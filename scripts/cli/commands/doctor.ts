@@ -38,11 +38,14 @@ async function doctor(stack: string | undefined, options: Options): Promise<void
 export function register(program: Command): void {
   program
     .command("doctor")
-    .description("Explain what error logs and counters show, and what to change. Changes nothing.")
-    .argument("[stack]", "a stack's name or file: reads its nodes and replicas")
-    .option("--log <file...>", "read these error logs instead, plain or gzipped; - is standard input")
-    .option("--since <time>", "leave out earlier log lines: a date, or a date and a time")
-    .option("--json", "print the findings as JSON")
+    .description(
+      "Explain what the servers' error logs and counters show, and what to change. " +
+        "The command finds causes such as a failed SST, a lost quorum or aborted connections. It changes nothing.",
+    )
+    .argument("[stack]", "The name or file of the stack whose nodes and replicas are read. Leave it out with `--log`.")
+    .option("--log <file...>", "Read these error logs, plain or gzipped, instead of a stack's. `-` is standard input.")
+    .option("--since <time>", "Leave out the log lines from before this date, or date and time, on the server's clock.")
+    .option("--json", "Print the findings as JSON.")
     .addHelpText(
       "after",
       examples(

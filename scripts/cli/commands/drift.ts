@@ -33,10 +33,13 @@ function drift(stack: string, { fix, json }: { fix?: boolean; json?: boolean }):
 export function register(program: Command): void {
   program
     .command("drift")
-    .description("Find files, rules, units, live settings and accounts that were changed by hand. Exits 1 if any are.")
-    .argument("<stack>", "a stack's name or file")
-    .option("--fix", "put them back, without restarting a server")
-    .option("--json", "print the result as JSON")
+    .description(
+      "Find what has changed on the hosts since the last `pulumi up`. The command compares files, firewall rules, " +
+        "systemd units, live server settings and accounts. It exits with code 1 if a difference remains.",
+    )
+    .argument("<stack>", "The name of a stack, or the path of its file.")
+    .option("--fix", "Undo the changes and start stopped nodes, without restarting a server that runs.")
+    .option("--json", "Print the result as JSON.")
     .addHelpText("after", examples("galerakit drift prod", "galerakit drift prod --fix"))
     .action(drift);
 }

@@ -30,10 +30,17 @@ async function printEnv(nameOrFile: string | undefined, { shell, json }: Options
 export function register(program: Command): void {
   program
     .command("env")
-    .description("Print the exports after which plain `pulumi` works. Installs an engine if there is none.")
-    .argument("[stack]", "the stack to select, which is created in the backend if it is new")
-    .addOption(new Option("--shell <name>", "the syntax to print").choices(Object.keys(assignments)).default("sh"))
-    .option("--json", "print the variables as JSON; null means unset")
+    .description(
+      "Print the shell variables that `pulumi` needs to work on this project. " +
+        "If there is no Pulumi engine on this machine, the command installs one.",
+    )
+    .argument("[stack]", "The stack to select. If it is new, it is created in Pulumi's backend.")
+    .addOption(
+      new Option("--shell <name>", "Print the variables for this shell.")
+        .choices(Object.keys(assignments))
+        .default("sh"),
+    )
+    .option("--json", "Print the variables as JSON, where `null` means that a variable must be unset.")
     .addHelpText(
       "after",
       examples('eval "$(galerakit env prod)" && pulumi preview', "galerakit env lab --shell fish | source"),

@@ -19,9 +19,9 @@ async function forget(nameOrFile: string, host: string): Promise<void> {
 export function register(program: Command): void {
   program
     .command("forget")
-    .description("Let `pulumi up` remove a host that is gone for good, without contacting it.")
-    .argument("<stack>", "a stack's name or file")
-    .argument("<host>", "a host that you have taken out of the stack file")
+    .description("Let `pulumi up` remove a host that is gone for good, without contacting that host.")
+    .argument("<stack>", "The name of a stack, or the path of its file.")
+    .argument("<host>", "The name of the host, which you must first take out of the stack file.")
     .addHelpText("after", examples("galerakit forget prod db3 && pulumi up"))
     .action(forget);
 }

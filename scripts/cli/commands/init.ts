@@ -32,19 +32,27 @@ function describe(stack: string, result: InitResult): string {
 export function register(program: Command): void {
   program
     .command("init")
-    .description("Write a commented stack file with new secrets, and a Pulumi project if there is none.")
-    .argument("<stack>", "the new stack's name")
-    .option("--inventory <file>", "take hosts and logins from an Ansible inventory (INI or YAML)")
-    .option("--group <name>", "the inventory's group of Galera nodes (default: found by its name)")
-    .option("--replica-group <name>", "its group of replicas, or none (default: found by its name)")
-    .option("--arbitrator-group <name>", "its group of arbitrators, or none (default: found by its name)")
+    .description(
+      "Write a new, commented stack file with new secrets. If there is no Pulumi project, the command creates one.",
+    )
+    .argument("<stack>", "The name of the new stack.")
+    .option("--inventory <file>", "Take the hosts and logins from this Ansible inventory (INI or YAML).")
+    .option("--group <name>", "Take the Galera nodes from this inventory group. By default, it is found by its name.")
+    .option(
+      "--replica-group <name>",
+      "Take the replicas from this inventory group, or from `none`. By default, it is found by its name.",
+    )
+    .option(
+      "--arbitrator-group <name>",
+      "Take the arbitrators from this inventory group, or from `none`. By default, it is found by its name.",
+    )
     .option(
       "--settings <file>",
-      "take server settings from a my.cnf or my.ini; repeat it for several files",
+      "Take the server settings from this `my.cnf` or `my.ini`. Repeat the flag for several files.",
       (file, earlier: string[] = []) => [...earlier, file],
     )
-    .option("--series <version>", "the MariaDB series (default: 11.8)")
-    .option("--json", "print the result as JSON")
+    .option("--series <version>", "Use this MariaDB series. The default is 11.8.")
+    .option("--json", "Print the result as JSON.")
     .addHelpText(
       "after",
       examples(

@@ -15,10 +15,15 @@ interface MachineFlags {
 
 function withMachineFlags(command: Command): Command {
   return command
-    .addOption(new Option("--vms", "make the hosts virtual machines").conflicts("containers"))
-    .option("--containers", "make the hosts containers")
-    .addOption(new Option("--image <name>", "what is installed on the hosts").choices(lab.IMAGE_NAMES))
-    .option("-y, --yes", "install missing packages without asking");
+    .addOption(new Option("--vms", "Create the hosts as virtual machines.").conflicts("containers"))
+    .option("--containers", "Create the hosts as containers.")
+    .addOption(
+      new Option(
+        "--image <name>",
+        "Create the hosts from this image, which decides what is installed on them.",
+      ).choices(lab.IMAGE_NAMES),
+    )
+    .option("-y, --yes", "Install the packages that the lab needs on this machine without asking.");
 }
 
 function machineOptions({ vms, containers, image, yes }: MachineFlags): lab.MachineOptions {
@@ -61,12 +66,19 @@ async function growDisk(vm: string, size: string): Promise<void> {
   progress(`lab: /dev/vdb of ${vm} now holds ${size}`);
 }
 
+const HOSTS = "The names of the hosts.";
+
 const HOST_ACTIONS = [
-  { name: "kill", act: lab.kill, summary: "Cut the power; disks are kept.", done: "switched off" },
-  { name: "start", act: lab.start, summary: "Boot hosts that are off." },
-  { name: "reboot", act: lab.reboot, summary: "Shut down cleanly and boot again." },
-  { name: "partition", act: lab.partition, summary: "Cut each host off from all other lab hosts.", done: "cut off" },
-  { name: "heal", act: lab.heal, summary: "Undo a partition.", done: "reconnected" },
+  { name: "kill", act: lab.kill, summary: "Cut the power of hosts. Their disks are kept.", done: "switched off" },
+  { name: "start", act: lab.start, summary: "Boot hosts that are switched off." },
+  { name: "reboot", act: lab.reboot, summary: "Shut hosts down cleanly, and boot them again." },
+  {
+    name: "partition",
+    act: lab.partition,
+    summary: "Cut each host off from all other lab hosts, as in a network partition.",
+    done: "cut off",
+  },
+  { name: "heal", act: lab.heal, summary: "Reconnect hosts after a partition.", done: "reconnected" },
 ];
 
 export function register(program: Command): void {
@@ -75,44 +87,52 @@ export function register(program: Command): void {
     .enablePositionalOptions()
     .command("lab")
     .enablePositionalOptions()
-    .description(`Run real hosts on this machine: ${lab.HOST_RANGES}.`)
+    .description(`Run real hosts on this machine, for trials and tests. Their names are ${lab.HOST_RANGES}.`)
     .addHelpText("after", examples("galerakit lab up", "galerakit lab ssh db1 sudo mariadb", "galerakit lab down"));
-  const subcommand = (usage: string, summary: string, ...samples: string[]) =>
+  const subcommand = (name: string, summary: string, ...samples: string[]) =>
     group
-      .command(usage)
+      .command(name)
       .description(summary)
       .addHelpText("after", examples(...samples.map((sample) => `galerakit lab ${sample}`)));
 
   withMachineFlags(
-    subcommand(
-      "up [hosts...]",
-      `Make and boot hosts. The default is ${lab.DEFAULT_HOSTS.join(" ")}.`,
-      "up",
-      "up db4 --image bare",
+    subcommand("up", "Create lab hosts, and boot them.", "up", "up db4 --image bare").argument(
+      "[hosts...]",
+      `${HOSTS} The default is ${lab.DEFAULT_HOSTS.join(", ")}.`,
     ),
   ).action(async (hosts: string[], flags: MachineFlags) => void (await lab.labUp(hosts, machineOptions(flags))));
-  subcommand("down", "Remove every host and its data; cached images are kept.", "down").action(lab.labDown);
-  subcommand("list", "Show the hosts.", "list", "list --json")
-    .option("--json", "print the result as JSON")
+  subcommand("down", "Remove every lab host and its data. Cached images are kept.", "down").action(lab.labDown);
+  subcommand("list", "Show the lab's hosts, with their states, addresses and ports.", "list", "list --json")
+    .option("--json", "Print the result as JSON.")
     .action(list);
-  subcommand("ssh <host> [command...]", "Log in, or run a command.", "ssh db1", "ssh replica1 sudo lvs -a")
+  subcommand(
+    "ssh",
+    "Log in to a host, or run a command on it. The exit code is that of `ssh`.",
+    "ssh db1",
+    "ssh replica1 sudo lvs -a",
+  )
+    .argument("<host>", "The name of the host.")
+    .argument("[command...]", "The command to run there. The default is a shell.")
     .passThroughOptions()
     .action(ssh);
   for (const { name, act, summary, done } of HOST_ACTIONS) {
-    subcommand(`${name} <hosts...>`, summary, `${name} db2`).action(async (hosts: string[]) => {
-      await act(hosts);
-      if (done) progress(`lab: ${done} ${hosts.join(", ")}`);
-    });
+    subcommand(name, summary, `${name} db2`)
+      .argument("<hosts...>", HOSTS)
+      .action(async (hosts: string[]) => {
+        await act(hosts);
+        if (done) progress(`lab: ${done} ${hosts.join(", ")}`);
+      });
   }
   withMachineFlags(
     subcommand(
-      "wipe <hosts...>",
-      "Replace hosts with empty ones that have new host keys.",
+      "wipe",
+      "Replace hosts with empty ones that have new SSH host keys.",
       "wipe db2",
       "wipe db2 --vms",
-    ),
+    ).argument("<hosts...>", HOSTS),
   ).action((hosts: string[], flags: MachineFlags) => lab.wipe(hosts, machineOptions(flags)));
-  subcommand("grow-disk <vm> <size>", "Grow a VM's /dev/vdb while it runs.", "grow-disk replica1 500GiB").action(
-    growDisk,
-  );
+  subcommand("grow-disk", "Grow the disk `/dev/vdb` of a running virtual machine.", "grow-disk replica1 500GiB")
+    .argument("<vm>", "The name of the virtual machine.")
+    .argument("<size>", "The disk's new size, with its unit.")
+    .action(growDisk);
 }

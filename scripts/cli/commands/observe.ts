@@ -76,16 +76,28 @@ async function observe(nameOrFile: string | undefined, options: ObserveOptions):
 export function register(program: Command): void {
   program
     .command("observe")
-    .description("Measure running servers, and show the figures beside the stack's assumptions. Changes no host.")
-    .argument("[stack]", "a stack's name or file")
-    .option("--write", "put the figures into the stack file, and add a row to its history")
-    .option("--sample <duration>", "watch the write rate for this long; the default is that of the kept binary logs")
-    .option("--server <[user@]host[:port]>", "measure this server, which galerakit need not have built")
-    .option("--identity <file>", "the SSH key for --server; the default is the stack's, or the agent")
-    .option("--known-hosts <file>", "where its host key is; the default is the stack's, or ~/.ssh/known_hosts")
-    .option("--socket <path>", "its database's socket, if the client there does not find it")
-    .option("--defaults-file <path>", "an option file on it with a login, if root needs a password")
-    .option("--json", "print the result as JSON")
+    .description(
+      "Measure the size and write rate of running servers. The figures are shown beside the assumptions in the " +
+        "stack's `capacity` section. The command changes no host.",
+    )
+    .argument("[stack]", "The name of a stack, or the path of its file. You may leave it out with `--server`.")
+    .option("--write", "Write the figures into the stack file, and add a row to its growth history.")
+    .option(
+      "--sample <duration>",
+      "Watch the write rate for this long. By default, the rate comes from the binary logs that the server has kept.",
+    )
+    .option("--server <[user@]host[:port]>", "Measure this server over SSH. galerakit need not have built it.")
+    .option(
+      "--identity <file>",
+      "Log in to `--server` with this SSH key. The default is the stack's key, or the agent.",
+    )
+    .option(
+      "--known-hosts <file>",
+      "Look up the host key of `--server` in this file. The default is the stack's file, or `~/.ssh/known_hosts`.",
+    )
+    .option("--socket <path>", "Use this MariaDB socket on `--server`, if the client there does not find it.")
+    .option("--defaults-file <path>", "Read the login from this option file on `--server`, if root needs a password.")
+    .option("--json", "Print the result as JSON.")
     .addHelpText(
       "after",
       examples(

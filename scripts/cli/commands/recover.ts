@@ -34,11 +34,14 @@ function run(stack: string, { dryRun, ...flags }: Options): Promise<void> {
 export function register(program: Command): void {
   program
     .command("recover")
-    .description("Start a cluster that has no primary component, from its most advanced node.")
-    .argument("<stack>", "a stack's name or file")
-    .option("--without <node...>", "go on without an unreachable node, and lose the rows that only it has")
-    .option("--discard <node...>", "keep a node's data aside, and let it join as an empty one")
-    .option("--dry-run", "stop the nodes and show their positions and the choice, but start nothing")
+    .description(
+      "Bootstrap a cluster that has no Primary component. The most advanced node becomes the bootstrap node, and " +
+        "the others join it by IST or SST. With `--discard`, the command also rebuilds nodes of a running cluster.",
+    )
+    .argument("<stack>", "The name of a stack, or the path of its file.")
+    .option("--without <node...>", "Go on without these unreachable nodes, and lose the rows that only they have.")
+    .option("--discard <node...>", "Move the data of these nodes aside, so that they join empty and get a copy by SST.")
+    .option("--dry-run", "Stop the nodes, and show their positions and the bootstrap node, but start nothing.")
     .addHelpText(
       "after",
       examples(

@@ -206,26 +206,34 @@ export function register(program: Command): void {
   program
     .command("restore")
     .description(
-      "Bring back a backup, up to a time or a GTID. By default into a scratch instance, which changes no data.",
+      "Restore a backup, with point-in-time recovery (PITR) up to a time or a GTID. By default, the data goes into " +
+        "a scratch instance, which is a temporary server, and no live data changes. " +
+        "With `--table`, `--database` or `--cluster`, the data goes into the cluster.",
     )
-    .argument("<stack>", "a stack's name or file")
-    .option("--until <point>", "the last GTID or second to include, or latest (the default)")
-    .option("--before <point>", "the first GTID or second to leave out")
-    .option("--backup <id>", "start from this backup, or from latest; without a point, restore it as it is")
-    .option("--offsite", "use the off-site copy")
-    .option("--from <name>", "the host, or the off-site folder, whose backups to use")
-    .option("--logical", "start from the SQL dump instead of the physical copy")
-    .option("--accept-diverged", "go on past the place where the replica diverged from the cluster")
-    .option("--database <name>", "restore this database into the cluster")
-    .option("--table <database.table>", "restore this table into the cluster")
-    .option("--as <database>", "put it into this database, without triggers and events")
-    .option("--cluster", "replace the whole cluster's data, and reseed its replicas")
-    .option("--confirm <cluster>", "the cluster's name, which is needed to overwrite data")
-    .option("--discard-old", "keep no copy of what is overwritten")
+    .argument("<stack>", "The name of a stack, or the path of its file.")
+    .option(
+      "--until <point>",
+      "Restore up to and including this GTID, or this time with its zone. The default is `latest`.",
+    )
+    .option("--before <point>", "Restore up to just before this GTID, or this time with its zone.")
+    .option(
+      "--backup <id>",
+      "Start from the backup with this ID, or from `latest`. Without `--until` or `--before`, no logs are replayed.",
+    )
+    .option("--offsite", "Use the backups in the off-site copy.")
+    .option("--from <name>", "Use the backups of this host, or of this folder in the off-site copy.")
+    .option("--logical", "Start from the SQL dump instead of the physical copy.")
+    .option("--accept-diverged", "Go on past the point at which the replica that took the backup diverged.")
+    .option("--database <name>", "Restore this database into the cluster.")
+    .option("--table <database.table>", "Restore this table into the cluster.")
+    .option("--as <database>", "Put the restored table or database into this database, without triggers and events.")
+    .option("--cluster", "Replace all of the cluster's data, and reseed its replicas. A failback does this.")
+    .option("--confirm <cluster>", "Give the cluster's name to allow live data to be overwritten.")
+    .option("--discard-old", "Keep no copy of the data that is overwritten.")
     .addOption(new Option("--allow-rounding", "has no effect: FLOAT columns are restored exactly").hideHelp())
-    .option("--dry-run", "only say which backup and logs would be used")
-    .option("--discard", "remove the scratch instance")
-    .option("--json", "print the result as JSON")
+    .option("--dry-run", "Say which backup and binary logs would be used, but restore nothing.")
+    .option("--discard", "Remove the scratch instance that an earlier restore left.")
+    .option("--json", "Print the result as JSON.")
     .addHelpText(
       "after",
       examples(

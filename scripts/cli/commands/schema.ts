@@ -13,10 +13,10 @@ function schema({ mariadb, series = mariadb }: { mariadb?: string; series?: stri
 export function register(program: Command): void {
   program
     .command("schema")
-    .description("Print the JSON Schema of stack files, with which editors complete keys and server settings.")
-    .option("--series <version>", "offer the settings of this MariaDB series only")
+    .description("Print the JSON Schema of stack files. Editors use it to complete keys and server settings.")
+    .option("--series <version>", "Offer only the server settings of this MariaDB series.")
     .addOption(new Option("--mariadb <version>", "another name for --series").conflicts("series").hideHelp())
-    .option("--json", "changes nothing: the schema is JSON")
+    .option("--json", "This flag changes nothing, because the schema is always JSON.")
     .addHelpText("after", examples("galerakit schema > stacks/stack.schema.json", "galerakit schema --series 10.11"))
     .action(schema);
 }

@@ -35,13 +35,16 @@ function size(names: string[], { all, base, format, explain }: SizeOptions): voi
 export function register(program: Command): void {
   program
     .command("size")
-    .description("Plan the volumes, or show what a change does to them. Contacts nothing and needs no secrets.")
-    .argument("[stacks...]", "stacks' names or files; the default is all")
-    .option("--all", "every stack of the project")
-    .option("--base <ref or file>", "compare with a git commit or an older stack file")
-    .option("--explain", "show every part of every volume, with its formula")
-    .addOption(new Option("--format <format>", "how to print the result").choices(FORMATS).default("table"))
-    .addOption(new Option("--json", "the same as --format json").implies({ format: "json" }))
+    .description(
+      "Plan the sizes of the volumes, or show what a change does to them. " +
+        "The command contacts no host and needs no secrets. It exits with code 1 if a guardrail is broken.",
+    )
+    .argument("[stacks...]", "The names of stacks, or the paths of their files. The default is all stacks.")
+    .option("--all", "Plan every stack of the project.")
+    .option("--base <ref or file>", "Compare the plan with that of this git commit or older stack file.")
+    .option("--explain", "Show every part of every volume, with its formula.")
+    .addOption(new Option("--format <format>", "Print the result in this format.").choices(FORMATS).default("table"))
+    .addOption(new Option("--json", "Print the result as JSON, as `--format json` does.").implies({ format: "json" }))
     .addHelpText(
       "after",
       examples(

@@ -7,9 +7,12 @@ import { withEnvironment } from "../shared/connect";
 export function register(program: Command): void {
   program
     .command("status")
-    .description("Show nodes, writer, replicas, volumes and backups. Exits 1 when something is wrong.")
-    .argument("<stack>", "a stack's name or file")
-    .option("--json", "print the result as JSON")
+    .description(
+      "Show the health of the nodes, replicas, volumes and backups. The command also tries a write through the " +
+        "endpoint (the VIP or load balancer). It exits with code 1 if something is wrong or could not be seen.",
+    )
+    .argument("<stack>", "The name of a stack, or the path of its file.")
+    .option("--json", "Print the result as JSON.")
     .addHelpText("after", examples("galerakit status prod", "galerakit status prod --json | jq .writer"))
     .action(async (stack: string, { json }: { json?: boolean }) => {
       const status = await withEnvironment(stack, gatherStatus);

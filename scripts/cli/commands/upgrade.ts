@@ -6,11 +6,14 @@ import { withEnvironment } from "../shared/connect";
 export function register(program: Command): void {
   program
     .command("upgrade")
-    .description("Roll the newest packages of cluster.version through the hosts: replicas first, the writer last.")
-    .argument("<stack>", "a stack's name or file")
-    .option("--dry-run", "show the versions and run the checks, but upgrade nothing")
-    .option("--new-series", "confirm a change of series, after you have changed cluster.version")
-    .option("--json", "print the versions that the nodes had and were offered as JSON")
+    .description(
+      "Upgrade MariaDB to the newest packages of `cluster.version`. " +
+        "The upgrade is a rolling one: the replicas go first, and the writer goes last.",
+    )
+    .argument("<stack>", "The name of a stack, or the path of its file.")
+    .option("--dry-run", "Show the versions and run the checks, but upgrade nothing.")
+    .option("--new-series", "Confirm the move to a new MariaDB series, after you have changed `cluster.version`.")
+    .option("--json", "Print the result as JSON, with the version that each node had and the one that it was offered.")
     .addHelpText(
       "after",
       examples(

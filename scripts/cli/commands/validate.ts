@@ -21,9 +21,9 @@ function validate(nameOrFile: string, { json }: { json?: boolean }): void {
 export function register(program: Command): void {
   program
     .command("validate")
-    .description("Check a stack file. Contacts nothing and needs no secrets.")
-    .argument("<stack>", "a stack's name or file")
-    .option("--json", "print the result as JSON")
+    .description("Check a stack file, and report all its problems. The command contacts no host and needs no secrets.")
+    .argument("<stack>", "The name of a stack, or the path of its file.")
+    .option("--json", "Print the result as JSON.")
     .addHelpText("after", examples("galerakit validate prod", "galerakit validate stacks/Pulumi.prod.yaml --json"))
     .action(validate);
 }

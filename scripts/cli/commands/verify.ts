@@ -49,15 +49,19 @@ async function verify(stack: string, tables: string[], { load, without = [], jso
 export function register(program: Command): void {
   program
     .command("verify")
-    .description("Compare the rows of all nodes and replicas, under writes. Exits 1 unless all are known to be equal.")
-    .argument("<stack>", "a stack's name or file")
-    .argument("[tables...]", "database or database.table (default: all)")
-    .option("--load <percent>", "the share of the time for which it keeps each server busy", `${DEFAULT_LOAD * 100}%`)
-    .option("--without <host>", "leave this node or replica out (repeatable)", (host, hosts: string[] = []) => [
-      ...hosts,
-      host,
-    ])
-    .option("--json", "print the result as JSON")
+    .description(
+      "Compare the rows of all nodes and replicas, while clients keep writing. The command exits with code 1 unless " +
+        "all rows are known to be equal. To test a backup, use `galerakit backup verify`.",
+    )
+    .argument("<stack>", "The name of a stack, or the path of its file.")
+    .argument("[tables...]", "The tables to compare, each as `database` or `database.table`. The default is all.")
+    .option("--load <percent>", "Keep each server busy for this share of the time.", `${DEFAULT_LOAD * 100}%`)
+    .option(
+      "--without <host>",
+      "Leave this node or replica out. The flag can be repeated.",
+      (host, hosts: string[] = []) => [...hosts, host],
+    )
+    .option("--json", "Print the result as JSON.")
     .addHelpText(
       "after",
       examples(

@@ -1,10 +1,11 @@
+import { buildProgram } from "../../cli/program";
 import { renderSchema, SCHEMA_FILE } from "../../cli/shared/json-schema";
-import { renderReference } from "./markdown";
+import { renderCommands } from "./commands";
+import { renderConfiguration } from "./configuration";
 
 /** The generated files that the repository holds, by path. */
-export function referenceFiles(): Record<string, string> {
-  return {
-    "docs/configuration.md": renderReference(),
-    [`stacks/${SCHEMA_FILE}`]: renderSchema(),
-  };
-}
+export const REFERENCE_FILES: Record<string, () => string | Promise<string>> = {
+  "docs/commands.md": async () => renderCommands(await buildProgram()),
+  "docs/configuration.md": renderConfiguration,
+  [`stacks/${SCHEMA_FILE}`]: () => renderSchema(),
+};

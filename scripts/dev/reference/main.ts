@@ -2,10 +2,15 @@
 import { writeFileSync } from "node:fs";
 import path from "node:path";
 import { packageRoot } from "../../../components/core/assets";
+import { reportError } from "../../../components/core/errors";
 import { progress } from "../../terminal/output";
-import { referenceFiles } from "./files";
+import { REFERENCE_FILES } from "./files";
 
-for (const [file, text] of Object.entries(referenceFiles())) {
-  writeFileSync(path.join(packageRoot, file), text);
-  progress(`Wrote ${file}.`);
+async function writeAll(): Promise<void> {
+  for (const [file, render] of Object.entries(REFERENCE_FILES)) {
+    writeFileSync(path.join(packageRoot, file), await render());
+    progress(`Wrote ${file}.`);
+  }
 }
+
+writeAll().catch(reportError);

@@ -7,7 +7,7 @@ import { TABLED_SERIES, variableTableOf } from "../../../../components/mariadb/s
 import { COUNTER_RULES } from "../../../../components/operations/doctor/counters";
 import { CAUSES } from "../../../../components/operations/doctor/scan";
 import { configSchema } from "../../../../scripts/cli/shared/json-schema";
-import { keysOf } from "../../../../scripts/dev/reference/markdown";
+import { keysOf } from "../../../../scripts/dev/reference/configuration";
 
 const advice = [...CAUSES, ...COUNTER_RULES];
 

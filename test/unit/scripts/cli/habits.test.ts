@@ -56,6 +56,12 @@ test.each([...commands])("the help of %s has examples, with flags that it has", 
   }
 });
 
+test.each([...commands])("the help of %s explains every argument and flag in a sentence", (_, command) => {
+  const shown = [...command.registeredArguments, ...command.options.filter(({ hidden }) => !hidden)];
+  const texts = [command.description(), ...shown.map(({ description }) => description)];
+  expect(texts.filter((text) => !/^[A-Z].*\.$/.test(text))).toEqual([]);
+});
+
 test.each([
   ...["doctor", "drift", "env", "observe", "schema", "size", "status", "validate"],
   ...["backup list", "backup search", "lab list", "replica status", "upgrade"],

@@ -1,12 +1,15 @@
 import { readFileSync } from "node:fs";
 import path from "node:path";
 import Ajv from "ajv";
+import { Command, Option } from "commander";
 import { parse } from "yaml";
 import { listStackFiles } from "../../../../../components/config/project";
 import { packageRoot } from "../../../../../components/core/assets";
 import { configSchema, renderSchema, stackFileSchema } from "../../../../../scripts/cli/shared/json-schema";
-import { referenceFiles } from "../../../../../scripts/dev/reference/files";
-import { keysOf } from "../../../../../scripts/dev/reference/markdown";
+import { renderCommands } from "../../../../../scripts/dev/reference/commands";
+import { keysOf } from "../../../../../scripts/dev/reference/configuration";
+import { REFERENCE_FILES } from "../../../../../scripts/dev/reference/files";
+import { examples } from "../../../../../scripts/terminal/output";
 
 const schema = stackFileSchema();
 const isValid = new Ajv().compile(schema);
@@ -48,6 +51,31 @@ test("it offers a series' own settings, and none that galerakit owns", () => {
   expect(offered).not.toContain("datadir");
 });
 
-test.each(Object.entries(referenceFiles()))("%s is up to date (`npm run docs` writes it)", (file, text) => {
-  expect(readFileSync(path.join(packageRoot, file), "utf8") === text).toBe(true);
+test("the command reference shows a subcommand as its help does, and no hidden flag", () => {
+  const program = new Command("galerakit");
+  program
+    .command("group")
+    .command("act")
+    .description("Act now. It is safe.")
+    .argument("[names...]", "The names.")
+    .addOption(new Option("--as <a|b>", "Use this form.").choices(["a", "b"]).default("a"))
+    .option("--no-post", "Post nothing.")
+    .addOption(new Option("--old").hideHelp())
+    .addHelpText("after", examples("galerakit group act x | cat"));
+  const page = renderCommands(program);
+  expect(page).toContain("| [`group act`](#galerakit-group-act) | Act now. |");
+  expect(page.slice(page.indexOf("### galerakit group act")).split("\n").filter(Boolean)).toEqual([
+    "### galerakit group act",
+    "Act now. It is safe.",
+    ...["```text", "galerakit group act [options] [names...]", "```"],
+    ...["| Argument or flag | Default | Meaning |", "|---|---|---|"],
+    "| `[names...]` |  | The names. |",
+    "| `--as <a\\|b>` | `a` | Use this form. The choices are `a`, `b`. |",
+    "| `--no-post` |  | Post nothing. |",
+    ...["```sh", "galerakit group act x | cat", "```"],
+  ]);
+});
+
+test.each(Object.keys(REFERENCE_FILES))("%s is up to date (`npm run docs` writes it)", async (file) => {
+  expect(readFileSync(path.join(packageRoot, file), "utf8") === (await REFERENCE_FILES[file]())).toBe(true);
 });

@@ -1,11 +1,12 @@
 // docs/configuration.md, from the same schema that checks a stack file.
 import { configSchema, type Schema } from "../../cli/shared/json-schema";
+import { table } from "./table";
 
 const INTRODUCTION = `# Configuration
 
-<!-- Written by \`npm run docs\` from the schema.ts files under components/. -->
+<!-- Written by \`npm run docs\` from the schemas in components/spec/. -->
 
-Every key of a stack file. Each section is \`galerakit:<section>\` under \`config:\` in \`Pulumi.<stack>.yaml\`.
+This page lists every key of a stack file. Each section is \`galerakit:<section>\` under \`config:\` in \`Pulumi.<stack>.yaml\`.
 \`galerakit validate <stack>\` checks a file and reports all its problems at once.
 
 - Sizes and durations carry a unit: \`20 GiB\`, \`3 days\`. \`MB\` and \`GB\` are decimal. \`MiB\`, \`GiB\` and a bare \`M\` or \`G\`
@@ -79,20 +80,16 @@ function defaultOf({ schema, required }: Key): string {
   return schema.default === undefined || ["", "{}", "[]"].includes(text) ? "" : `\`${text}\``;
 }
 
-const row = (cells: string[]) => `| ${cells.map((cell) => cell.replaceAll("|", "\\|")).join(" | ")} |`;
-
-export function renderReference(): string {
+export function renderConfiguration(): string {
   const sections = keysOf(configSchema())
     .filter(({ path }) => /^\w+$/.test(path))
     .map(({ path, schema, required }) => {
       const rows = keysOf(schema).map((key) => {
         const name = key.path.replace(/^\./, "");
-        return row([`\`${name}\``, typeOf(key.schema), defaultOf(key), key.schema.description ?? ""]);
+        return [`\`${name}\``, typeOf(key.schema), defaultOf(key), key.schema.description ?? ""];
       });
-      const lead = `${schema.description ?? ""}${required ? " Required." : ""}`;
-      return [`## ${path}`, "", lead, "", "| Key | Type | Default | Meaning |", "|---|---|---|---|", ...rows].join(
-        "\n",
-      );
+      const lead = `${schema.description ?? ""}${required ? " Every stack needs it." : ""}`;
+      return [`## ${path}`, lead, table(["Key", "Type", "Default", "Meaning"], rows)].join("\n\n");
     });
   return `${[INTRODUCTION, ...sections].join("\n\n")}\n`;
 }
