@@ -1,9 +1,9 @@
 import * as pulumi from "@pulumi/pulumi";
 import { operationStep } from "../host/operation-step.resource";
 import { isAway, resolveTarget } from "../host/step.resource";
-import { checkFirewallCall } from "../resources/firewall/policy";
+import { HOST_POLICY, policyValues } from "../resources/firewall/policy";
 import { renderNodeConfig } from "../resources/galera/config";
-import { checkVolumesCall } from "../resources/storage/layout";
+import { volumeValues } from "../resources/storage/layout";
 import { ROLES } from "../spec/roles";
 import type { Blueprint, PartOptions } from "./blueprint";
 import { firewallRules } from "./firewall.resource";
@@ -32,12 +32,10 @@ export function addPreflight(blueprint: Blueprint, options: PartOptions): pulumi
       role: machine.role,
       key: machine.key,
       isAway: isAway(machine.host),
-      checks: [
-        pulumi.output(firewallRules(blueprint, machine)).apply(checkFirewallCall),
-        ...(ROLES[machine.role].storesData
-          ? [pulumi.output(volumeLayout(blueprint, machine)).apply(checkVolumesCall)]
-          : []),
-      ],
+      firewall: pulumi.output(firewallRules(blueprint, machine)).apply((rules) => policyValues(HOST_POLICY, rules)),
+      volumes: ROLES[machine.role].storesData
+        ? pulumi.output(volumeLayout(blueprint, machine)).apply(volumeValues)
+        : undefined,
     })),
     bootSeconds: aws ? 300 : 0,
     spec: JSON.stringify(stack.spec),

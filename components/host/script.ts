@@ -3,16 +3,18 @@ import path from "node:path";
 import { readAsset } from "../core/assets";
 import { PATHS } from "./paths";
 import { shellQuote } from "./quote";
-import { STEP_SCRIPTS, type StepId } from "./stable-ids";
 import { SYSTEMS, type System } from "./systems";
 
-/** Shell variables. A list becomes an array, and a boolean `true` or `false`. */
-export type Values = Record<string, string | number | boolean | string[]>;
+/** Shell variables. A list becomes an array, and a boolean `true` or `false`. An undefined one is left out. */
+export type Values = Record<string, string | number | boolean | string[] | undefined>;
 
 export function assignments(values: Values): string {
-  const lines = Object.entries(values).map(([name, value]) =>
-    Array.isArray(value) ? `${name}=(${value.map(shellQuote).join(" ")})` : `${name}=${shellQuote(String(value))}`,
-  );
+  const lines = Object.entries(values).flatMap(([name, value]) => {
+    if (value === undefined) return [];
+    return Array.isArray(value)
+      ? `${name}=(${value.map(shellQuote).join(" ")})`
+      : `${name}=${shellQuote(String(value))}`;
+  });
   return lines.join("\n");
 }
 
@@ -52,12 +54,10 @@ function inline(file: string, seen: Set<string>): string {
   return file === "host/packages.sh" ? `${systemTable()}\n${text}` : text;
 }
 
-const fileOf = (script: string) => (Object.hasOwn(STEP_SCRIPTS, script) ? STEP_SCRIPTS[script as StepId] : script);
-
 const bundles = new Map<string, string>();
 
 /**
- * A script, given by its stable ID or its path under components/, as one self-contained text: the paths, host/lib.sh, and each file that a line
+ * A script under components/ as one self-contained text: the paths, host/lib.sh, and each file that a line
  * `source ../folder/file.sh` names. It can be installed on a host as a program, too.
  */
 export function bundleScript(...files: string[]): string {
@@ -65,9 +65,7 @@ export function bundleScript(...files: string[]): string {
   const seen = new Set<string>();
   const text =
     bundles.get(key) ??
-    ["#!/bin/bash", assignments(PATHS), ...["host/lib.sh", ...files].map((file) => inline(fileOf(file), seen))].join(
-      "\n",
-    );
+    ["#!/bin/bash", assignments(PATHS), ...["host/lib.sh", ...files].map((file) => inline(file, seen))].join("\n");
   bundles.set(key, text);
   return text;
 }
@@ -75,14 +73,4 @@ export function bundleScript(...files: string[]): string {
 /** Runs what follows it as root. */
 export function asRoot(user: string): string {
   return user === "root" ? "" : "sudo -n ";
-}
-
-/** Reads what a script printed with `fact`. A name that was printed several times keeps all its values. */
-export function parseFacts(stdout: string): Map<string, string[]> {
-  const facts = new Map<string, string[]>();
-  for (const [, name = "", value = ""] of stdout.matchAll(/(?<=^|\n)([\w.-]+)\t([^\n]*)/g)) {
-    const text = value.replace(/\\([\\nt])/g, (_, code: string) => ({ n: "\n", t: "\t" })[code] ?? code);
-    facts.set(name, [...(facts.get(name) ?? []), text]);
-  }
-  return facts;
 }

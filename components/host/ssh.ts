@@ -2,45 +2,54 @@
 import { once } from "node:events";
 import type { Readable } from "node:stream";
 import execa from "execa";
-import { OperationError } from "../core/errors";
+import { messageOf, OperationError } from "../core/errors";
 import { connect, UnreachableError, type Connection } from "./connection";
+import type { Call } from "./descriptor";
 import { shellQuote } from "./quote";
-import { asRoot, assignments, bundleScript, type Values } from "./script";
+import { asRoot, assignments, bundleScript } from "./script";
 import type { Target } from "./target";
 
-/** A function of a script under components/, run as root. Values travel on standard input, so secrets may be among them. */
-export interface Call {
-  script: string;
-  action: string;
-  values?: Values;
-  /** After this long the host counts as unreachable. The default is no limit. */
-  timeoutSeconds?: number;
+export interface RunningCall<Result = unknown> {
+  process: execa.ExecaChildProcess;
+  result: Promise<Result>;
 }
 
-export interface RunningCall {
-  process: execa.ExecaChildProcess;
-  /** What it printed, unless the output was streamed. */
-  result: Promise<string>;
-}
+/** The last line of an answer that is read. Without it, no output would pass for an empty list. */
+const END_OF_ANSWER = "end\tof answer";
 
 /** The whole text that bash runs for a call. */
-export function codeOf({ name }: Target, { script, action, values }: Call): string {
-  return `${bundleScript(script)}\n${assignments({ HOST_NAME: name, ...values })}\n${action}\n`;
+export function codeOf({ name }: Target, { script, action, values, read }: Call): string {
+  const end = read ? `printf '\\n%s' ${shellQuote(END_OF_ANSWER)}\n` : "";
+  return `${bundleScript(script)}\n${assignments({ HOST_NAME: name, ...values })}\n${action}\n${end}`;
+}
+
+/** What a call gives, from all that it printed. */
+export function resultOf<Result>({ name }: Target, { script, action, read }: Call<Result>, stdout: string): Result {
+  if (!read) return undefined as Result;
+  try {
+    const end = stdout.lastIndexOf(`\n${END_OF_ANSWER}`);
+    if (end < 0) throw new OperationError("it ends too early");
+    return read(stdout.slice(0, end).replace(/\n$/, ""));
+  } catch (error) {
+    throw new OperationError(
+      `${name}: the answer to ${action} (${script}) cannot be used, because ${messageOf(error)}. Try again, and check that a login there runs commands unchanged.`,
+    );
+  }
 }
 
 /** Connections to hosts, opened when first needed. */
 export class Ssh {
   private readonly connections = new Map<string, Promise<Connection>>();
 
-  /** Gives what the action printed. Throws an OperationError with what it printed on stderr. */
-  async run(target: Target, call: Call): Promise<string> {
+  /** Gives what the action printed, as its descriptor reads it. Throws an OperationError with what it printed on stderr. */
+  async run<Result>(target: Target, call: Call<Result>): Promise<Result> {
     const { process, result } = await this.start(target, call);
     process.stdin?.end();
     return result;
   }
 
   /** Streams the output of one host's action into the input of another's, and gives what the latter printed. */
-  async pipe(source: Target, send: Call, sink: Target, receive: Call): Promise<string> {
+  async pipe<Result>(source: Target, send: Call, sink: Target, receive: Call<Result>): Promise<Result> {
     await Promise.all([this.connection(source), this.connection(sink)]);
     const sender = await this.start(source, send, { streamOutput: true });
     sender.process.stdin?.end();
@@ -53,7 +62,7 @@ export class Ssh {
   }
 
   /** Streams `input` into an action. */
-  async feed(input: Readable, target: Target, call: Call): Promise<string> {
+  async feed<Result>(input: Readable, target: Target, call: Call<Result>): Promise<Result> {
     const { process, result } = await this.start(target, call);
     if (process.stdin) input.pipe(process.stdin);
     input.once("error", () => process.kill());
@@ -73,7 +82,7 @@ export class Ssh {
   }
 
   /** Starts an action and leaves its standard input open. */
-  async start(target: Target, call: Call, { streamOutput = false } = {}): Promise<RunningCall> {
+  async start<Result>(target: Target, call: Call<Result>, { streamOutput = false } = {}): Promise<RunningCall<Result>> {
     const { sshArguments } = await this.connection(target);
     const code = codeOf(target, call);
     const command = `${asRoot(target.user)}bash -c ${shellQuote(`eval "$(head -c ${Buffer.byteLength(code)})"`)}`;
@@ -87,7 +96,7 @@ export class Ssh {
     // An action that ends early closes its input; its exit code tells why.
     process.stdin?.on("error", () => undefined).write(code);
     const result = process.then(({ exitCode, failed, stdout, timedOut }) => {
-      if (!failed && !timedOut) return stdout;
+      if (!failed && !timedOut) return resultOf(target, call, stdout);
       const detail = stderr.trim() || (timedOut ? "it did not answer in time." : `${call.action} did not finish.`);
       const message = detail.includes(`${target.name}: `) ? detail : `${target.name}: ${detail}`;
       throw exitCode === 255 || timedOut ? new UnreachableError(message) : new OperationError(message);

@@ -2,25 +2,21 @@ import { createHash } from "node:crypto";
 import { remote } from "@pulumi/command";
 import * as pulumi from "@pulumi/pulumi";
 import type { HostArgs } from "./args";
+import type { Step, StepScript, ValuesOf } from "./descriptor";
 import { asRoot, assignments, bundleScript, type Values } from "./script";
-import type { StepId } from "./stable-ids";
 import type { Target } from "./target";
 
-export interface StepArgs {
+type SecretsOf<S extends Step> = S extends { secrets: readonly (infer Name extends string)[] }
+  ? { secrets: pulumi.Input<Record<Name, pulumi.Input<string>>> }
+  : { secrets?: pulumi.Input<Record<string, pulumi.Input<string>>> };
+
+export type StepArgs<S extends Step> = SecretsOf<S> & {
   host: HostArgs;
   /** What the step looks after, such as "volumes". It is unique on its host. */
   step: string;
-  /** A script with an idempotent function `apply`, and if it likes a `drift` (see host/step.sh). */
-  script: StepId;
-  /** Whether the script also has a function `remove`, for when the step leaves the stack. */
-  removable?: boolean;
-  /** Shell variables that previews show, line by line. Rendered files go here. */
-  values?: pulumi.Input<Values>;
-  /** Shell variables that travel only on the encrypted standard input. */
-  secrets?: pulumi.Input<Record<string, pulumi.Input<string>>>;
-  /** Shell variables that hold other scripts under components/, for `put_file` to install. */
-  programs?: Record<string, string>;
-}
+  script: StepScript<S>;
+  values: pulumi.Input<ValuesOf<NoInfer<S>["values"]>>;
+};
 
 const targets = new WeakMap<HostArgs, pulumi.Output<Target>>();
 
@@ -74,25 +70,33 @@ function rootCommand(user: string, body: string): string {
  * Brings one aspect of one host into its wanted state. The script's text goes on standard input with the secrets,
  * so that previews and errors show the values, not the code.
  */
-export function hostStep(prefix: string, args: StepArgs, options: pulumi.CustomResourceOptions): remote.Command {
+export function scriptStep<S extends Step>(
+  prefix: string,
+  args: StepArgs<S>,
+  options: pulumi.CustomResourceOptions,
+): remote.Command {
   const { host, step, script } = args;
   const name = prefix.endsWith(`-${host.name}`) ? `${prefix}-${step}` : `${prefix}-${host.name}-${step}`;
-  const programs = Object.entries(args.programs ?? {}).map(([variable, file]) => [variable, bundleScript(file)]);
-  const code = `${bundleScript("host/step.sh", script)}\n${assignments(Object.fromEntries(programs) as Values)}`;
+  const programs = Object.entries(script.step.programs ?? {}).map(([variable, file]) => [variable, bundleScript(file)]);
+  const code = `${bundleScript("host/step.sh", script.file)}\n${assignments(Object.fromEntries(programs) as Values)}`;
   const digest = createHash("sha256").update(code).digest("hex").slice(0, 12);
   const identity = { HOST_NAME: host.name, STEP: step, STEP_OWNER: name };
   const command = (action: string) =>
-    pulumi.all([host.user, host.revision ?? "0", args.values ?? {}]).apply(([user, revision, values]) => {
-      const all = { SCRIPT: `${script}@${digest}`, REVISION: revision, ...identity, ...values };
-      return rootCommand(user, `${assignments(all)}\n${action}`);
-    });
+    pulumi
+      .all([host.user, host.revision ?? "0", args.values as pulumi.Input<Values>])
+      .apply(([user, revision, values]) => {
+        const all = { SCRIPT: `${script.id}@${digest}`, REVISION: revision, ...identity, ...values };
+        return rootCommand(user, `${assignments(all)}\n${action}`);
+      });
   return new remote.Command(
     name,
     {
       connection: resolveTarget(host).apply(connectionOf),
       create: command("apply_step"),
-      delete: args.removable ? command("remove_step") : undefined,
-      stdin: pulumi.secret(args.secrets ?? {}).apply((secrets) => `${code}\n${assignments(secrets)}\n`),
+      delete: script.step.removable ? command("remove_step") : undefined,
+      stdin: pulumi
+        .secret((args.secrets ?? {}) as Record<string, pulumi.Input<string>>)
+        .apply((secrets) => `${code}\n${assignments(secrets)}\n`),
       addPreviousOutputInEnv: false,
       logging: "stderr",
     },

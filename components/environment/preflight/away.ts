@@ -1,9 +1,10 @@
 // Lets a `pulumi up` go ahead while a minority of the nodes is down, so that a login can be revoked during an outage.
 import { OperationError } from "../../core/errors";
 import type { Context } from "../../host/operation";
-import { assignments, type Values } from "../../host/script";
-import type { Call } from "../../host/ssh";
+import { assignments } from "../../host/script";
 import type { Target } from "../../host/target";
+import { driftScript } from "../../operations/drift/scripts";
+import type { PolicyValues } from "../../resources/firewall/scripts";
 import { isServing, leavingMembers, namesOf, type NodeFacts } from "../../resources/galera/facts";
 import { readMembers } from "../../resources/galera/retire";
 import { defer, dropDeferred, nodesWithDeferred } from "../../resources/health/deferred";
@@ -12,7 +13,7 @@ export interface NodeWithRules {
   target: Target;
   key: string;
   /** The values of its firewall's step. */
-  firewall: Values;
+  firewall: PolicyValues;
 }
 
 const IDENTITY = ["name", "address", "host", "port", "user", "hostKey"] as const;
@@ -30,11 +31,8 @@ export function whyNotWithout(away: Target[], present: NodeFacts[], members: Tar
   return isChanged || strangers.length > 0 ? "this change adds or removes a node" : undefined;
 }
 
-const firewallCall = ({ firewall }: NodeWithRules): Call => ({
-  script: "operations/drift/drift.sh",
-  action: "reapply",
-  values: { STEP: "firewall", NEW_VALUES: assignments(firewall) },
-});
+const firewallCall = ({ firewall }: NodeWithRules) =>
+  driftScript.reapply({ STEP: "firewall", NEW_VALUES: assignments(firewall) });
 
 /** Throws unless the nodes that are `away` may be left out, and leaves their firewall rules for them. */
 export async function goOnWithout(context: Context, away: NodeWithRules[], present: NodeFacts[]): Promise<void> {

@@ -1,11 +1,13 @@
 // Finds every reason not to start on a change, from the facts of all hosts.
 import ipaddr from "ipaddr.js";
+import type { Answer } from "../../host/descriptor";
 import type { Target } from "../../host/target";
 import { routerIdOf } from "../../resources/endpoint/keepalived";
 import { findSplit } from "../../resources/galera/advice";
 import { isInPrimary, leavingMembers, namesOf, type NodeFacts } from "../../resources/galera/facts";
 import { unrollableChanges } from "../../resources/galera/fixed";
 import { isNode, ROLE_NAMES, ROLES, type Role } from "../../spec/roles";
+import type { preflightScript } from "./scripts";
 
 export interface Wanted {
   version: string;
@@ -22,56 +24,53 @@ export interface InspectedHost {
   target: Target;
   role: Role;
   key: string;
-  /** What preflight.sh printed. */
-  fact: (name: string) => string;
+  facts: Answer<typeof preflightScript.inspect>;
 }
 
-function versionProblem({ fact }: InspectedHost, { version, packageSource }: Wanted): string | undefined {
-  if (fact("series")) {
-    if (fact("series") === version) return undefined;
-    return `it has MariaDB ${fact("series")}, but cluster.version is ${version}. Correct that, or run \`galerakit upgrade\` to change the series.`;
+function versionProblem({ facts }: InspectedHost, { version, packageSource }: Wanted): string | undefined {
+  if (facts.series) {
+    if (facts.series === version) return undefined;
+    return `it has MariaDB ${facts.series}, but cluster.version is ${version}. Correct that, or run \`galerakit upgrade\` to change the series.`;
   }
-  if (packageSource === "mariadb" || fact("systemSeries") === version) return undefined;
-  return `${fact("system")} comes with MariaDB ${fact("systemSeries")}, but cluster.version is ${version}. Change that, or set cluster.packages.source to mariadb.`;
+  if (packageSource === "mariadb" || facts.systemSeries === version) return undefined;
+  return `${facts.system} comes with MariaDB ${facts.systemSeries}, but cluster.version is ${version}. Change that, or set cluster.packages.source to mariadb.`;
 }
 
-function quadletProblem({ fact }: InspectedHost): string | undefined {
-  const [, major, minor] = /^(?:\d+:)?(\d+)\.(\d+)/.exec(fact("podman")) ?? [];
-  const hasQuadlet = major ? Number(major) * 100 + Number(minor) >= 404 : fact("systemHasQuadlet") === "true";
+function quadletProblem({ facts }: InspectedHost): string | undefined {
+  const [, major, minor] = /^(?:\d+:)?(\d+)\.(\d+)/.exec(facts.podman) ?? [];
+  const hasQuadlet = major ? Number(major) * 100 + Number(minor) >= 404 : facts.systemHasQuadlet;
   return hasQuadlet
     ? undefined
-    : `its Podman (${fact("podman") || fact("system")}) has no Quadlet, which came with 4.4. Use a newer system for replicas.`;
+    : `its Podman (${facts.podman || facts.system}) has no Quadlet, which came with 4.4. Use a newer system for replicas.`;
 }
 
 function endpointProblem(
-  { fact }: InspectedHost,
+  { facts }: InspectedHost,
   { endpoint, previousEndpoint }: Wanted,
   anyHasIt: boolean,
 ): string | undefined {
   if (!endpoint) return undefined;
-  const [current] = fact("endpoint").split(" ");
+  const [current] = facts.endpoint.split(" ");
   if (current && current !== endpoint && current !== previousEndpoint) {
     return `the endpoint is ${current}, and moving it to ${endpoint} cuts off its clients. If that is meant, add cluster.previousEndpoint: ${current}.`;
   }
-  if (fact("endpointAnswers") && !anyHasIt)
+  if (facts.endpointAnswers && !anyHasIt)
     return `another machine already answers at ${endpoint}. cluster.endpoint needs a free address.`;
-  const networks = fact("addresses")
-    .split(" ")
-    .filter((cidr) => cidr.includes("/"));
+  const networks = facts.addresses.split(" ").filter((cidr) => cidr.includes("/"));
   if (networks.some((cidr) => ipaddr.IPv4.parse(endpoint).match(ipaddr.IPv4.parseCIDR(cidr)))) return undefined;
   return `cluster.endpoint ${endpoint} is in none of its networks (${networks.join(", ")}). A floating address needs one network that all nodes share.`;
 }
 
 export function hostProblems(hosts: InspectedHost[], wanted: Wanted): string[] {
-  const anyHasEndpoint = hosts.some(({ fact }) => fact("endpoint").startsWith(`${wanted.endpoint} `));
+  const anyHasEndpoint = hosts.some(({ facts }) => facts.endpoint.startsWith(`${wanted.endpoint} `));
   return hosts.flatMap((host) => {
-    const { target, role, key, fact } = host;
+    const { target, role, key, facts } = host;
     const otherRole = ROLE_NAMES.find(
-      (other) => other !== role && `${fact("steps")} `.includes(`/steps/${ROLES[other].step} `),
+      (other) => other !== role && `${facts.steps} `.includes(`/steps/${ROLES[other].step} `),
     );
     const problems = [
-      !` ${fact("addresses")}`.includes(` ${target.address}/`) &&
-        `it has no interface with ${target.address}, only ${fact("addresses").trim()}. Correct ${key}.address.`,
+      !` ${facts.addresses}`.includes(` ${target.address}/`) &&
+        `it has no interface with ${target.address}, only ${facts.addresses.trim()}. Correct ${key}.address.`,
       otherRole &&
         `it has the role ${otherRole} now. Remove it from the stack and run \`pulumi up\` before it gets another.`,
       isNode(host) && versionProblem(host, wanted),
@@ -89,8 +88,8 @@ export function endpointChangeProblems(
   away: Target[],
 ): string[] {
   const wanted = endpoint ? `${endpoint} ${routerIdOf(endpoint, routerId)}` : "";
-  const current = ({ fact }: InspectedHost) =>
-    `${fact("steps")} `.includes("/steps/endpoint ") ? `${fact("endpoint").split(" ")[0]} ${fact("routerId")}` : "";
+  const current = ({ facts }: InspectedHost) =>
+    `${facts.steps} `.includes("/steps/endpoint ") ? `${facts.endpoint.split(" ")[0]} ${facts.routerId}` : "";
   const changes = away.length > 0 && hosts.some((host) => ROLES[host.role].servesEndpoint && current(host) !== wanted);
   return changes ? [`The endpoint cannot change while ${namesOf(away)} is down. Bring it back first.`] : [];
 }

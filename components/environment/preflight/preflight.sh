@@ -1,4 +1,5 @@
-# Reads what decides whether a host can take its role. Changes nothing. Values: CLUSTER, ENDPOINT, ROLE.
+# Reads what decides whether a host can take its role. Changes nothing.
+source ../../host/facts.sh
 source ../../host/packages.sh
 source ../../resources/galera/common.sh
 source ../../resources/galera/guard.sh
@@ -14,8 +15,14 @@ package_version() {
 
 # The attempt makes the kernel ask for the address, which a machine answers even if its firewall drops the connection.
 endpoint_answers() {
+  # Only a node asks, and only for an address that is new: at the present one it is the cluster that answers.
+  [[ $ROLE == galera && -n $ENDPOINT && $(contents "$CONFIG_DIR/endpoint") != "$ENDPOINT "* ]] || return 1
   timeout 0.5 bash -c ": </dev/tcp/$ENDPOINT/3306" 2>/dev/null || true
   [[ $(ip neighbour show "$ENDPOINT") =~ REACHABLE|DELAY ]]
+}
+
+votes() {
+  [[ $ROLE == arbitrator ]] && systemctl --quiet is-active galerakit-garbd.service || return 1
 }
 
 inspect() {
@@ -29,13 +36,8 @@ inspect() {
   fact endpoint "$(contents "$CONFIG_DIR/endpoint")"
   fact routerId "$(contents "$CONFIG_DIR/keepalived.conf" | sed -n 's/^ *virtual_router_id //p')"
   fact steps "$(echo "$STATE_DIR"/steps/*)"
-  case $ROLE in
-    galera)
-      ! command -v mariadbd >/dev/null || fact series "$(server_series)"
-      # Only for an address that is new: at the present one it is the cluster that answers.
-      [[ -z $ENDPOINT || $(contents "$CONFIG_DIR/endpoint") == "$ENDPOINT "* ]] || ! endpoint_answers || fact endpointAnswers true
-      ;;
-    arbitrator) fact voting "$(systemctl --quiet is-active galerakit-garbd.service && echo true)" ;;
-    replica) fact podman "$(package_version podman)" ;;
-  esac
+  if command -v mariadbd >/dev/null; then fact series "$(server_series)"; else no_fact series; fi
+  flag_fact endpointAnswers endpoint_answers
+  flag_fact voting votes
+  fact podman "$(package_version podman)"
 }

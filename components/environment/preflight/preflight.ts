@@ -4,24 +4,21 @@ import { messageOf, OperationError } from "../../core/errors";
 import { waitFor } from "../../core/wait";
 import { UnreachableError } from "../../host/connection";
 import type { StepContext } from "../../host/operation";
-import { parseFacts } from "../../host/script";
-import type { Call } from "../../host/ssh";
-import type { Target } from "../../host/target";
-import { FIREWALL_SCRIPT } from "../../resources/firewall/policy";
+import { firewallStep } from "../../resources/firewall/scripts";
 import { isServing, observeCluster, targetsOf } from "../../resources/galera/facts";
 import { retireLeavers } from "../../resources/galera/retire";
+import { volumesStep, type VolumeValues } from "../../resources/storage/scripts";
 import { isNode, type Role } from "../../spec/roles";
 import { goOnWithout, welcomeBack, type NodeWithRules } from "./away";
 import { endpointChangeProblems, hostProblems, membershipProblems, type InspectedHost, type Wanted } from "./decide";
+import { preflightScript } from "./scripts";
 
-interface Host {
-  target: Target;
+interface Host extends NodeWithRules {
   role: Role;
-  key: string;
   /** Whether it is a node that was down when this `pulumi up` began. */
   isAway: boolean;
-  /** Further read-only checks, which fail with their reason. */
-  checks: Call[];
+  /** Absent on a host that stores no data. */
+  volumes?: VolumeValues;
 }
 
 export interface PreflightInput extends Wanted {
@@ -40,25 +37,24 @@ function explain({ target, key }: Host, error: unknown): string {
 }
 
 async function inspect(host: Host, input: PreflightInput, { ssh }: StepContext): Promise<InspectedHost> {
-  const { target, role, checks } = host;
+  const { target, role, firewall, volumes } = host;
   const values = { CLUSTER: input.cluster, ENDPOINT: input.endpoint ?? "", ROLE: role };
   const deadline = Date.now() + input.bootSeconds * 1000;
   const attempt = () =>
-    ssh
-      .run(target, { script: "environment/preflight/preflight.sh", action: "inspect", values })
-      .catch((error: unknown) => {
-        if (error instanceof UnreachableError && Date.now() < deadline) return undefined;
-        throw error;
-      });
-  const facts = parseFacts(await waitFor(target.name, attempt, { timeoutSeconds: Infinity, intervalMs: 3000 }));
-  await Promise.all(checks.map((check) => ssh.run(target, check)));
-  return { ...host, fact: (name) => facts.get(name)?.[0] ?? "" };
+    ssh.run(target, preflightScript.inspect(values)).catch((error: unknown) => {
+      if (error instanceof UnreachableError && Date.now() < deadline) return undefined;
+      throw error;
+    });
+  const facts = await waitFor(target.name, attempt, { timeoutSeconds: Infinity, intervalMs: 3000 });
+  await Promise.all([
+    ssh.run(target, firewallStep.check(firewall)),
+    volumes && ssh.run(target, volumesStep.check(volumes)),
+  ]);
+  return { ...host, facts };
 }
 
 function nodesWithRules({ hosts }: PreflightInput, isAway: boolean): NodeWithRules[] {
-  return hosts
-    .filter((host) => isNode(host) && host.isAway === isAway)
-    .map((host) => ({ ...host, firewall: host.checks.find(({ script }) => script === FIREWALL_SCRIPT)?.values ?? {} }));
+  return hosts.filter((host) => isNode(host) && host.isAway === isAway);
 }
 
 function refuseAny(problems: string[]): void {
@@ -77,7 +73,7 @@ export async function run(input: PreflightInput, context: StepContext): Promise<
   refuseAny(problems);
   const nodes = await observeCluster(context.ssh, targetsOf(hosts.filter(isNode)));
   const [away, present] = [nodesWithRules(input, true), nodesWithRules(input, false)];
-  refuseAny(membershipProblems(nodes, hosts.filter(({ fact }) => fact("voting")).length, input, targetsOf(away)));
+  refuseAny(membershipProblems(nodes, hosts.filter(({ facts }) => facts.voting).length, input, targetsOf(away)));
   if (nodes.some(isServing)) refuseAny(endpointChangeProblems(hosts, input, targetsOf(away)));
   await goOnWithout(context, away, nodes);
   await welcomeBack(context, present, nodes);

@@ -1,20 +1,18 @@
+import type { Call } from "../../host/descriptor";
 import type { Context } from "../../host/operation";
-import { parseFacts } from "../../host/script";
-import type { Call } from "../../host/ssh";
 import type { Target } from "../../host/target";
 import type { Accounts } from "./model";
+import { accountsScript } from "./scripts";
 import { accountStatements, OBSERVE_ACCOUNTS } from "./statements";
 
-const script = "mariadb/accounts/accounts.sh";
-
 export function storeAccountsCall(accounts: Accounts): Call {
-  return { script, action: "store", values: { ACCOUNTS: JSON.stringify(accounts) } };
+  return accountsScript.store({ ACCOUNTS: JSON.stringify(accounts) });
 }
 
 /** The statements that would give the cluster the accounts that `node` has stored. They can hold password hashes. */
 export async function pendingAccountChanges({ ssh }: Context, node: Target): Promise<string[]> {
-  const observed = await ssh.run(node, { script, action: "observe", values: { STATEMENTS: OBSERVE_ACCOUNTS } });
-  return accountStatements(JSON.parse(parseFacts(observed).get("wanted")?.[0] ?? "") as Accounts, observed);
+  const observed = await ssh.run(node, accountsScript.observe({ STATEMENTS: OBSERVE_ACCOUNTS }));
+  return accountStatements(JSON.parse(observed.wanted) as Accounts, observed);
 }
 
 /** Gives the cluster the databases, users and grants of the last `pulumi up`. */
@@ -22,5 +20,5 @@ export async function applyAccounts(context: Context, node: Target): Promise<voi
   const statements = await pendingAccountChanges(context, node);
   if (statements.length === 0) return;
   context.say(`${node.name}: updating databases, users and grants`);
-  await context.ssh.run(node, { script, action: "change", values: { STATEMENTS: `${statements.join(";\n")};` } });
+  await context.ssh.run(node, accountsScript.change({ STATEMENTS: `${statements.join(";\n")};` }));
 }

@@ -1,6 +1,6 @@
 // Works out the statements that take a cluster's accounts from what they are to what they should be.
+import type { Answer } from "../../host/descriptor";
 import { sqlIdentifier, sqlString } from "../../host/quote";
-import { parseFacts } from "../../host/script";
 import {
   OWN_DATABASE,
   PROBE_TABLE,
@@ -11,6 +11,7 @@ import {
   type Grant,
 } from "./model";
 import { normalisePrivilege, partsOfAll } from "./privileges";
+import type { accountsScript } from "./scripts";
 
 /** Lists the accounts that galerakit made, so that it drops no others. It is a table so that it travels with backups. */
 const LEDGER = `${OWN_DATABASE}.accounts`;
@@ -37,7 +38,7 @@ ${granted("schema_privileges", "table_schema", "'*'")}
 ${granted("table_privileges", "table_schema", "table_name")}
 SELECT 'own', table_name FROM information_schema.tables WHERE table_schema = '${OWN_DATABASE}';
 SET @ledger = (SELECT COUNT(*) FROM information_schema.tables WHERE table_schema = '${OWN_DATABASE}' AND table_name = 'accounts');
-EXECUTE IMMEDIATE IF(@ledger, 'SELECT ''ledger'', ''true'' UNION ALL SELECT ''managed'', JSON_ARRAY(user, host) FROM ${LEDGER}', 'DO 0');`;
+EXECUTE IMMEDIATE IF(@ledger, 'SELECT ''ledger'', ''true'' UNION ALL SELECT ''managed'', JSON_ARRAY(user, host) FROM ${LEDGER}', 'SELECT ''ledger'', ''false''');`;
 
 const idOf = (user: string, host: string) => `${sqlString(user)}@${sqlString(host)}`;
 
@@ -86,26 +87,27 @@ function grantStatements({ user, host, grants }: Account, rows: string[][]): str
   ];
 }
 
-/** `observed` is the output of OBSERVE_ACCOUNTS. No statement drops a database. */
-export function accountStatements({ databases, accounts }: Accounts, observed: string): string[] {
-  const facts = parseFacts(observed);
-  const rows = (kind: string) => (facts.get(kind) ?? []).map((row) => JSON.parse(row) as string[]);
-  const find = (kind: string, user: string, host: string) =>
+/** `facts` are the answer to OBSERVE_ACCOUNTS. No statement drops a database. */
+export function accountStatements(
+  { databases, accounts }: Accounts,
+  facts: Answer<typeof accountsScript.observe>,
+): string[] {
+  const rows = (kind: "account" | "grant" | "managed") => facts[kind].map((row) => JSON.parse(row) as string[]);
+  const find = (kind: "account" | "managed", user: string, host: string) =>
     rows(kind).find((row) => row[0] === user && row[1] === host);
   const statements: string[] = [];
 
-  if (!facts.has("ledger")) {
+  if (!facts.ledger) {
     statements.push(
       `CREATE DATABASE IF NOT EXISTS ${OWN_DATABASE}`,
       `CREATE TABLE IF NOT EXISTS ${LEDGER} (user VARCHAR(128), host VARCHAR(255), PRIMARY KEY (user, host)) ENGINE=InnoDB COLLATE=utf8mb4_bin`,
     );
   }
   for (const { user, table, create } of OWN_TABLES) {
-    if (accounts.some((account) => account.user === user) && !facts.get("own")?.includes(table))
-      statements.push(create);
+    if (accounts.some((account) => account.user === user) && !facts.own.includes(table)) statements.push(create);
   }
   for (const { name, characterSet, collation } of databases) {
-    if (facts.get("database")?.includes(name)) continue;
+    if (facts.database.includes(name)) continue;
     const collate = collation ? ` COLLATE ${sqlString(collation)}` : "";
     statements.push(
       `CREATE DATABASE IF NOT EXISTS ${sqlIdentifier(name)} CHARACTER SET ${sqlString(characterSet)}${collate}`,

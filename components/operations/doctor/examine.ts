@@ -2,12 +2,12 @@
 import { createReadStream } from "node:fs";
 import type { Readable } from "node:stream";
 import { InputError, messageOf } from "../../core/errors";
-import { parseFacts } from "../../host/script";
 import type { Ssh } from "../../host/ssh";
 import type { Target } from "../../host/target";
 import { COUNTER_RULES, readCounters } from "./counters";
 import { Findings, type Finding } from "./findings";
 import { CAUSES, scanLog, type LogSummary } from "./scan";
+import { doctorScript } from "./scripts";
 
 export interface Report {
   findings: Finding[];
@@ -16,7 +16,6 @@ export interface Report {
   failures: string[];
 }
 
-const SCRIPT = "operations/doctor/read.sh";
 const REASONS: Record<string, string> = {
   ENOENT: "no such file.",
   EISDIR: "is a folder. Name the error log in it.",
@@ -53,7 +52,7 @@ export async function examineServers(ssh: Ssh, servers: Target[], since?: string
     .filter((name) => name !== "init_connect");
 
   const readLog = async (target: Target) => {
-    const call = { script: SCRIPT, action: "logs", values: { SINCE: since ?? "" } };
+    const call = doctorScript.logs({ SINCE: since ?? "" });
     const { process, result } = await ssh.start(target, call, { streamOutput: true });
     process.stdin?.end();
     const scan = scanLog(process.stdout as Readable, findings, { source: target.name, server: target.name, since });
@@ -63,9 +62,7 @@ export async function examineServers(ssh: Ssh, servers: Target[], since?: string
     logs.push(await scan);
   };
   const readServer = async (target: Target) => {
-    const call = { script: SCRIPT, action: "counters", values: { NAMES: names.join(",") }, timeoutSeconds: 60 };
-    const facts = parseFacts(await ssh.run(target, call));
-    const values = new Map([...facts].map(([name, [value = ""]]) => [name, value]));
+    const { values } = await ssh.run(target, doctorScript.counters({ NAMES: names.join(",") }));
     variables.set(target.name, values);
     for (const { rule, count } of readCounters(values))
       findings.add(rule, { at: target.name, count, details: { server: target.name } });

@@ -1,7 +1,6 @@
 // Compares hosts with what the last `pulumi up` left on them.
 import { OperationError } from "../../core/errors";
 import type { Context } from "../../host/operation";
-import { parseFacts } from "../../host/script";
 import type { Target, Targets } from "../../host/target";
 import { applyAccounts, pendingAccountChanges } from "../../mariadb/accounts/apply";
 import { outOfServiceAdvice } from "../../resources/galera/advice";
@@ -11,9 +10,8 @@ import { isServing, observeCluster, type NodeFacts } from "../../resources/galer
 import { inheritFence } from "../../resources/galera/fenced";
 import { wsrepMode } from "../../resources/galera/local-writes";
 import { joinNode } from "../../resources/galera/node";
+import { driftScript } from "./scripts";
 import { settingDrift } from "./settings";
-
-const script = "operations/drift/drift.sh";
 
 export interface Finding {
   host: string;
@@ -27,20 +25,20 @@ export interface Hosts extends Targets {
 }
 
 async function hostDrift({ ssh }: Context, target: Target, version: string) {
-  const facts = parseFacts(await ssh.run(target, { script, action: "find_drift" }));
-  const pairs = (name: string, separator: string) =>
-    (facts.get(name) ?? []).map((line): [string, string] => [
+  const facts = await ssh.run(target, driftScript.find_drift());
+  const pairs = (name: "drift" | "set" | "default", separator: string) =>
+    facts[name].map((line): [string, string] => [
       line.slice(0, line.indexOf(separator)),
       line.slice(line.indexOf(separator) + 1),
     ]);
-  const config = facts.get("config")?.[0] || facts.get("activeConfig")?.[0] || "";
+  const config = facts.config || facts.activeConfig;
   // The node adds to this setting at its start, so it is the sum that a live value has to match.
   const mode = `[mariadbd]\nwsrep_mode = ${wsrepMode(config, true).join()}\n`;
   const live = {
-    config: facts.has("refusesLocalWrites") ? `${config}\n${mode}` : config,
+    config: facts.refusesLocalWrites ? `${config}\n${mode}` : config,
     values: new Map(pairs("set", "=")),
     defaults: new Map(pairs("default", "=")),
-    switchedOver: facts.has("switchedOver"),
+    switchedOver: facts.switchedOver,
   };
   const settings = settingDrift(live, version);
   const findings = [...pairs("drift", " "), ...settings.map(({ difference }) => ["settings", difference] as const)];
@@ -107,11 +105,10 @@ export async function fixDrift(context: Context, { nodes, arbitrators, replicas,
     const { findings, steps, statements } = await hostDrift(context, target, version);
     if (findings.length === 0) continue;
     context.say(`${target.name}: repairing`);
-    await context.ssh.run(target, {
-      script,
-      action: "fix_drift",
-      values: { STEPS: steps, STATEMENTS: statements.map((line) => `${line};`).join("\n") },
-    });
+    await context.ssh.run(
+      target,
+      driftScript.fix_drift({ STEPS: steps, STATEMENTS: statements.map((line) => `${line};`).join("\n") }),
+    );
   }
   await joinStoppedNodes(context, nodes, arbitrators);
   const node = accountsNode(await observeCluster(context.ssh, nodes));

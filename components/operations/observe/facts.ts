@@ -1,9 +1,10 @@
 // What a running server shows of its size and its write load.
 import { sum } from "../../capacity/statistics";
 import { OperationError } from "../../core/errors";
-import { parseFacts } from "../../host/script";
+import type { Answer } from "../../host/descriptor";
 import type { Ssh } from "../../host/ssh";
 import type { Target } from "../../host/target";
+import { measureScript } from "./scripts";
 
 export interface ServerFacts {
   host: string;
@@ -36,43 +37,33 @@ function tableName(file: string): string {
     .replace(/@(00[2-7][\da-f])/g, (_, code: string) => String.fromCharCode(parseInt(code, 16)));
 }
 
-export function parseServerFacts(host: string, stdout: string): ServerFacts {
-  const facts = parseFacts(stdout);
-  const numberIn = (name: string, text = facts.get(name)?.[0]) => {
-    if (text?.trim() && Number.isFinite(Number(text))) return Number(text);
-    throw new OperationError(`${host}: the measurement lacks ${name}. Try again.`);
-  };
-  const logsIn = (name: string) =>
-    new Map((facts.get(name) ?? []).map((line) => [line.replace(/ \S*$/, ""), numberIn(name, line.split(" ").at(-1))]));
+export function serverFacts(host: string, facts: Answer<typeof measureScript.measure>): ServerFacts {
+  const { dataBytes, oldestLogOpened, logs: first, laterLogs } = facts;
   const tables = {
     host,
-    dataBytes: numberIn("dataBytes"),
-    largestTable: { name: tableName(facts.get("largestTable")?.[0] ?? ""), bytes: numberIn("largestTableBytes") },
+    dataBytes,
+    largestTable: { name: tableName(facts.largestTable), bytes: facts.largestTableBytes },
   };
-  if (!facts.has("logs")) return tables;
+  if (oldestLogOpened === undefined) return tables;
+  if (!first) throw new OperationError(`${host}: the measurement lacks the binary logs. Try again.`);
 
-  const isSampled = facts.has("laterLogs");
-  const [earlier, logs] = isSampled ? [logsIn("logs"), logsIn("laterLogs")] : [undefined, logsIn("logs")];
-  const seconds = isSampled
-    ? numberIn("laterLogsTime") - numberIn("logsTime")
-    : numberIn("logsTime") - numberIn("oldestLogOpened");
+  const sizesIn = ({ file }: typeof first) =>
+    new Map(file.map((line) => [line.replace(/ \S*$/, ""), Number(line.split(" ").at(-1))]));
+  const [earlier, logs] = laterLogs ? [sizesIn(first), sizesIn(laterLogs)] : [undefined, sizesIn(first)];
+  const seconds = laterLogs ? laterLogs.time - first.time : first.time - oldestLogOpened;
   // File by file, so that a log which expires during the sample does not count against what was written.
   const writtenBytes = sum([...logs].map(([name, bytes]) => Math.max(0, bytes - (earlier?.get(name) ?? 0))));
+  if (Number.isNaN(writtenBytes)) throw new OperationError(`${host}: the measurement lacks a log's size. Try again.`);
   return { ...tables, binlogs: { totalBytes: sum([...logs.values()]), writtenBytes, seconds: Math.max(1, seconds) } };
 }
 
 export async function measureServer(ssh: Ssh, target: Target, options: MeasureOptions): Promise<ServerFacts> {
   const { sampleSeconds = 0, foreign } = options;
-  const stdout = await ssh.run(target, {
-    script: "operations/observe/measure.sh",
-    action: "measure",
-    values: {
-      FOREIGN: foreign !== undefined,
-      SERVER_SOCKET: foreign?.socket ?? "",
-      CLIENT_FILE: foreign?.defaultsFile ?? "",
-      SAMPLE_SECONDS: Math.ceil(sampleSeconds),
-    },
-    timeoutSeconds: TIMEOUT_SECONDS + sampleSeconds,
+  const call = measureScript.measure({
+    FOREIGN: foreign !== undefined,
+    SERVER_SOCKET: foreign?.socket ?? "",
+    CLIENT_FILE: foreign?.defaultsFile ?? "",
+    SAMPLE_SECONDS: Math.ceil(sampleSeconds),
   });
-  return parseServerFacts(target.name, stdout);
+  return serverFacts(target.name, await ssh.run(target, { ...call, timeoutSeconds: TIMEOUT_SECONDS + sampleSeconds }));
 }

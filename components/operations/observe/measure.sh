@@ -1,5 +1,5 @@
 # Reads a running server's sizes. It changes nothing, and needs nothing that galerakit installs.
-source ../../host/lib.sh
+source ../../host/facts.sh
 
 # A server that galerakit did not build is reached as root's own client would reach it, option files included.
 query() {
@@ -40,8 +40,8 @@ table_sizes() {
 binary_logs() {
   local logs
   logs=$(query 'SHOW BINARY LOGS')
-  fact "$1Time" "$(date +%s.%N)"
-  printf '%s\n' "$logs" | awk -v name="$1" -F '\t' '{ print name "\t" $1 " " $2 }'
+  fact "$1.time" "$(date +%s.%N)"
+  printf '%s\n' "$logs" | awk -v name="$1.file" -F '\t' '{ print name "\t" $1 " " $2 }'
   OLDEST_LOG=${logs%%$'\t'*}
 }
 
@@ -54,7 +54,10 @@ measure() {
   system=$(cd "$data" && cd "${settings[1]}" && pwd)
   table_sizes "$data" "$system"
 
-  [[ ${settings[2]} != - ]] || return 0
+  if [[ ${settings[2]} == - ]]; then
+    no_fact oldestLogOpened
+    return 0
+  fi
   binary_logs logs
   # A binary log's first event, which is never encrypted, starts with the time at which the file was opened.
   fact oldestLogOpened "$(od -An -tu4 --endian=little -j4 -N4 "${settings[2]%/*}/$OLDEST_LOG")"

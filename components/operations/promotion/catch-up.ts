@@ -5,6 +5,7 @@ import { formatPosition, missing, type Gtid } from "../../mariadb/gtid";
 import { assessReplica } from "../../resources/replica/assess";
 import type { ConnectionFacts } from "../../resources/replica/facts";
 import type { Replica } from "../../resources/replica/replica";
+import { replicaControl } from "../../resources/replica/scripts";
 import { applyRelayLogs, changeSource, sqlPosition } from "../../resources/replica/statements";
 
 /** Makes the connection follow its source now, whatever its delay. */
@@ -40,7 +41,7 @@ export async function waitForPosition(
 
 /** Stops receiving, and applies what has been received. It needs no source, and ends early at a change that fails. */
 export async function drain(replica: Replica, timeoutSeconds: number): Promise<void> {
-  await replica.run("control", "mark_paused", { MARK: "promote" });
+  await replica.run(replicaControl.mark_paused({ MARK: "promote" }));
   for (const { name, applying, delaySeconds } of (await replica.observeRunning()).server.connections) {
     if (applying && delaySeconds === 0) {
       await replica.sql(`STOP SLAVE ${sqlString(name)} IO_THREAD`);

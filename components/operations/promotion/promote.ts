@@ -1,7 +1,6 @@
 // Makes a replica the writable database in the cluster's place. An interrupted promotion can be run again.
 import { messageOf, OperationError } from "../../core/errors";
 import { waitFor } from "../../core/wait";
-import { parseFacts } from "../../host/script";
 import type { Target } from "../../host/target";
 import { describeGaps, formatPosition, furthest, missing, type Gtid } from "../../mariadb/gtid";
 import { sharedPosition } from "../../mariadb/identity";
@@ -13,6 +12,7 @@ import { liveClusterConnection, observeReplica, type ConnectionFacts } from "../
 import { readForks } from "../../resources/replica/forks";
 import { clusterConnection } from "../../resources/replica/plan";
 import type { Replica, RunningFacts } from "../../resources/replica/replica";
+import { replicaControl } from "../../resources/replica/scripts";
 import { dropConnection } from "../../resources/replica/statements";
 import { renderVerification } from "../verify/render";
 import { verifyRows } from "../verify/verify";
@@ -136,14 +136,14 @@ async function makeWritable(
   facts: RunningFacts,
   { serving, inspection }: Cluster,
 ): Promise<string[]> {
-  if (!facts.promoted) await replica.run("control", "mark_promoted", { MARK: "frozen" });
-  await replica.run("control", "accept_divergence");
+  if (!facts.promoted) await replica.run(replicaControl.mark_promoted({ MARK: "frozen" }));
+  await replica.run(replicaControl.accept_divergence());
   await replica.sql("STOP ALL SLAVES", ...facts.server.connections.flatMap(({ name }) => dropConnection(name)));
   const dormant = await enableEvents(replica, serving.length > 0 ? inspection.events : undefined);
   const events = inspection.runsEvents || facts.plan.wantsEvents;
-  await replica.run("control", "mark_promoted", { MARK: events ? "writable-with-events" : "writable" });
+  await replica.run(replicaControl.mark_promoted({ MARK: events ? "writable-with-events" : "writable" }));
   await replica.sql("SET GLOBAL read_only=OFF", ...(events ? ["SET GLOBAL event_scheduler=ON"] : []));
-  await replica.run("control", "clear_paused");
+  await replica.run(replicaControl.clear_paused());
   return dormant;
 }
 
@@ -192,7 +192,7 @@ async function promoteLocked(replica: Replica, targets: Target[], request: Promo
   const lost = [...(gaps.length > 0 ? [describeGaps(gaps)] : []), ...permanentGaps(last.facts)];
   const certain = serving.length > 0 && onlyCluster;
   if (!certain && connections.some(({ received }) => missing(applied, received).length > 0)) {
-    const [folder] = parseFacts(await replica.run("control", "keep_relay_logs")).get("aside") ?? [];
+    const { aside: folder } = await replica.run(replicaControl.keep_relay_logs());
     if (folder) replica.say(`what it received but did not apply is kept in ${folder}`);
   }
   return {

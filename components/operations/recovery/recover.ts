@@ -7,7 +7,8 @@ import { setExclusions } from "../../resources/galera/exclusions";
 import { isInPrimary, namesOf, observeCluster, targetsOf, type NodeFacts } from "../../resources/galera/facts";
 import { fence } from "../../resources/galera/fence";
 import { inheritFence } from "../../resources/galera/fenced";
-import { bootstrapNode, control, joinNode, recoverPosition, stopNode } from "../../resources/galera/node";
+import { bootstrapNode, joinNode, recoverPosition, stopNode } from "../../resources/galera/node";
+import { nodeControl } from "../../resources/galera/scripts";
 import { observeReplica, type ReplicaFacts } from "../../resources/replica/facts";
 import { checkDiscardable, checkRecoverable, chooseMostAdvanced, isReadable, mayLoseTransactions } from "./decide";
 import { markReplicasAhead } from "./replicas";
@@ -22,7 +23,7 @@ export interface Recovery extends Targets {
 }
 
 async function moveAside(context: Context, { name, target }: NodeFacts): Promise<void> {
-  context.say(`${name}: its data is kept in ${await control(context, target, "move_data_aside")}`);
+  context.say(`${name}: its data is kept in ${await context.ssh.run(target, nodeControl.move_data_aside())}`);
 }
 
 /** With the cluster alive, all that is left to do is to rebuild nodes whose data stood in the way, or differs. */

@@ -6,6 +6,7 @@ import { commandFor } from "../../resources/replica/assess";
 import type { ReplicaFacts } from "../../resources/replica/facts";
 import { addFork, firstPosition } from "../../resources/replica/forks";
 import { Replica } from "../../resources/replica/replica";
+import { replicaControl } from "../../resources/replica/scripts";
 import { sortReplicas } from "./decide";
 
 /** `replicas` must have been read while no node ran. `mayLose` says whether a node's data was left out or is gone. */
@@ -23,7 +24,7 @@ export async function markReplicasAhead(
   const doubted = mayLose ? unknown : [];
   if (ahead.length + doubted.length === 0) return;
   // The row comes after this, since a replica takes itself for diverged by any fork that it is not clear of.
-  for (const { target } of clear) await new Replica(context, target).run("control", "mark_clear", { MARK: fork.id });
+  for (const { target } of clear) await new Replica(context, target).run(replicaControl.mark_clear({ MARK: fork.id }));
   await addFork(context.ssh, first.target, fork);
   for (const { name, target } of ahead) {
     await new Replica(context, target).markDiverged([fork]);

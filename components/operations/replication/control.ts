@@ -10,6 +10,7 @@ import { converge } from "../../resources/replica/converge";
 import { liveClusterConnection, type ConnectionFacts } from "../../resources/replica/facts";
 import { clusterConnection } from "../../resources/replica/plan";
 import type { Replica, RunningFacts } from "../../resources/replica/replica";
+import { replicaControl } from "../../resources/replica/scripts";
 import { changeSource, sqlPosition } from "../../resources/replica/statements";
 
 /** The facts of a running replica that has not been promoted. */
@@ -33,7 +34,7 @@ export function chooseConnection(replica: Replica, { plan, server }: RunningFact
 /** It stays stopped through reboots and `pulumi up`: that is what makes a delayed replica a way back from a mistake. */
 export async function stopReplication(replica: Replica): Promise<Gtid[]> {
   await observeFollower(replica);
-  await replica.run("control", "mark_paused", { MARK: "stop" });
+  await replica.run(replicaControl.mark_paused({ MARK: "stop" }));
   await replica.sql("STOP ALL SLAVES");
   return (await replica.observeRunning()).server.applied;
 }
@@ -60,7 +61,7 @@ export async function startReplication(replica: Replica, nodes: Target[]): Promi
   if (diverged) throw replica.error(`${diverged} Run ${commandFor("reseed", facts.name)}.`);
   if (data !== "seeded" || server) await protectRelayLogs(replica, await observeFollower(replica), nodes);
   if (server) await replica.sql("STOP ALL SLAVES");
-  await replica.run("control", "clear_paused");
+  await replica.run(replicaControl.clear_paused());
   await converge(replica, nodes);
 }
 
@@ -95,7 +96,7 @@ export async function replicateUntil(replica: Replica, request: UntilRequest): P
     );
   await protectRelayLogs(replica, facts, nodes);
 
-  await replica.run("control", "mark_paused", { MARK: "until" });
+  await replica.run(replicaControl.mark_paused({ MARK: "until" }));
   await replica.configureConnections();
   refuseToGoBack((await replica.observeRunning()).server.applied);
   await replica.sql(

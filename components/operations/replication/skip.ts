@@ -5,6 +5,7 @@ import type { Target } from "../../host/target";
 import { formatPosition, missing, overlay, parsePosition, type Gtid } from "../../mariadb/gtid";
 import type { ConnectionFacts } from "../../resources/replica/facts";
 import type { Replica } from "../../resources/replica/replica";
+import { replicaControl } from "../../resources/replica/scripts";
 import { changeSource, sqlPosition } from "../../resources/replica/statements";
 import { chooseConnection, observeFollower, protectRelayLogs } from "./control";
 
@@ -54,7 +55,7 @@ async function findFailed(replica: Replica, { name, relay }: ConnectionFacts): P
 async function skipByGtid(replica: Replica, failed: ConnectionFacts): Promise<string> {
   const gtid = await findFailed(replica, failed);
   const transaction = formatPosition([gtid]);
-  await replica.run("control", "mark_skipped", { MARK: transaction });
+  await replica.run(replicaControl.mark_skipped({ MARK: transaction }));
   await replica.sql("STOP ALL SLAVES");
   const { applied } = (await replica.observeRunning()).server;
   await replica.sql(
@@ -67,7 +68,7 @@ async function skipByGtid(replica: Replica, failed: ConnectionFacts): Promise<st
 
 async function skipByCounter(replica: Replica, { name, executed }: ConnectionFacts): Promise<string> {
   const transaction = `${name} ${executed.file}:${executed.position}`;
-  await replica.run("control", "mark_skipped", { MARK: transaction });
+  await replica.run(replicaControl.mark_skipped({ MARK: transaction }));
   await replica.sql(
     `STOP SLAVE ${sqlString(name)}`,
     `SET default_master_connection=${sqlString(name)}`,

@@ -2,7 +2,6 @@
 import { messageOf, OperationError } from "../../core/errors";
 import { allFinished } from "../../core/wait";
 import type { Context } from "../../host/operation";
-import { parseFacts, type Values } from "../../host/script";
 import type { Target, Targets } from "../../host/target";
 import { applyAccounts } from "../../mariadb/accounts/apply";
 import { REPLICATION_USER } from "../../mariadb/accounts/model";
@@ -13,9 +12,11 @@ import { isServing, observeCluster, type NodeFacts } from "../../resources/galer
 import { fence, finalPosition, inspect, unfence } from "../../resources/galera/fence";
 import { withClusterLock } from "../../resources/galera/lock";
 import { bootstrapNode, joinNode } from "../../resources/galera/node";
+import { arbitratorStep } from "../../resources/galera/scripts";
 import { observeReplica } from "../../resources/replica/facts";
 import { clusterRefusals, firstSequence, hasRoomForBoth, seriesOf, stalenessRefusals } from "./decide";
 import type { Scratch } from "./scratch";
+import { handoverScript, nodeRestore } from "./scripts";
 import { refreshArchive, type Source } from "./source";
 
 export interface ClusterHosts extends Targets {
@@ -30,13 +31,6 @@ export interface ClusterOutcome {
   /** Events that replication had disabled. */
   disabledEvents: string[];
 }
-
-const onNode = (action: string, values?: Values) => ({ script: "operations/restore/sh/node.sh", action, values });
-const onScratch = (action: string, { token }: Scratch) => ({
-  script: "operations/restore/sh/handover.sh",
-  action,
-  values: { TOKEN: token, REPLICATION_USER },
-});
 
 /** Throws unless the restore may go ahead. Gives the GTID positions that the hosts show. */
 export async function checkCluster({ ssh }: Context, hosts: ClusterHosts, { plan }: Source): Promise<Gtid[][]> {
@@ -54,21 +48,14 @@ export async function checkCluster({ ssh }: Context, hosts: ClusterHosts, { plan
 
 /** Whether the node can keep its old data. Throws if it cannot take the restored data. */
 async function measureNode({ ssh }: Context, node: Target, scratch: Scratch, dataBytes: number): Promise<boolean> {
-  const facts = parseFacts(await ssh.run(node, onNode("measure")));
-  const bytes = (name: string) => Number(facts.get(name)?.[0]);
-  const [series, restored] = [facts.get("series")?.[0], seriesOf(scratch.version)];
+  const { series, free, used, overhead } = await ssh.run(node, nodeRestore.measure());
+  const restored = seriesOf(scratch.version);
   if (series !== restored) {
     throw new OperationError(
       `${node.name} has MariaDB ${series}, and the restored data is of ${restored}. Use --logical.`,
     );
   }
-  const room = {
-    name: node.name,
-    freeBytes: bytes("free"),
-    usedBytes: bytes("used"),
-    overheadBytes: bytes("overhead"),
-  };
-  return hasRoomForBoth(room, dataBytes);
+  return hasRoomForBoth({ name: node.name, freeBytes: free, usedBytes: used, overheadBytes: overhead }, dataBytes);
 }
 
 /** Makes the nodes read-only, and refuses if writes have come while the data was prepared. */
@@ -88,11 +75,9 @@ async function prepareToStop(context: Context, hosts: ClusterHosts, first: Targe
   try {
     if (writable.length > 0) await refuseLateWrites(context, writable, source);
     // Unlike a recovery, a restore does not go on past an arbitrator that it cannot reach.
-    await allFinished(
-      hosts.arbitrators.map((host) => ssh.run(host, { script: "resources/galera/arbitrator.sh", action: "stop" })),
-    );
+    await allFinished(hosts.arbitrators.map((host) => ssh.run(host, arbitratorStep.stop())));
   } catch (error) {
-    const undo = [unfence(ssh, writable, runsEvents), ssh.run(first, onNode("drop_received"))];
+    const undo = [unfence(ssh, writable, runsEvents), ssh.run(first, nodeRestore.drop_received())];
     const outcome = await allFinished<unknown>(undo).then(
       () => "No data was changed.",
       (failure: unknown) =>
@@ -106,31 +91,35 @@ async function prepareToStop(context: Context, hosts: ClusterHosts, first: Targe
 async function clearCluster(context: Context, hosts: ClusterHosts, keeps: boolean[]): Promise<Record<string, string>> {
   const { ssh, say } = context;
   say("Stopping the cluster");
-  for (const node of hosts.nodes) await ssh.run(node, onNode("fence_and_stop"));
+  for (const node of hosts.nodes) await ssh.run(node, nodeRestore.fence_and_stop());
   // The last transactions, in case this restore turns out to be the mistake.
   await Promise.all(hosts.archivists.map((host) => refreshArchive(context, host)));
   await setExclusions(context, [...hosts.nodes, ...hosts.arbitrators], []);
   const aside: Record<string, string> = {};
   for (const [index, node] of hosts.nodes.entries()) {
-    const cleared = await ssh.run(node, onNode("clear_data", { KEEP_OLD: keeps[index] ?? true }));
-    const folder = parseFacts(cleared).get("aside")?.[0];
-    if (folder) aside[node.name] = folder;
-    const kept = [folder, ...(parseFacts(cleared).get("logs") ?? [])].join(" and ");
-    say(`${node.name}: the old data is ${folder ? `kept in ${kept}` : "erased"}`);
+    const { kept } = await ssh.run(node, nodeRestore.clear_data({ KEEP_OLD: keeps[index] ?? true }));
+    if (kept) aside[node.name] = kept.aside;
+    const places = [kept?.aside, kept?.logs].filter(Boolean).join(" and ");
+    say(`${node.name}: the old data is ${kept ? `kept in ${places}` : "erased"}`);
   }
   return aside;
 }
 
-async function startCluster(context: Context, hosts: ClusterHosts, first: Target, history: Values): Promise<void> {
+async function startCluster(
+  context: Context,
+  hosts: ClusterHosts,
+  first: Target,
+  history: Parameters<typeof nodeRestore.begin_history>[0],
+): Promise<void> {
   const { ssh } = context;
-  await ssh.run(first, onNode("install_data"));
+  await ssh.run(first, nodeRestore.install_data());
   await bootstrapNode(context, first);
-  await ssh.run(first, onNode("begin_history", history));
+  await ssh.run(first, nodeRestore.begin_history(history));
   await applyAccounts(context, first);
   // Clients are served from here on, while the other nodes get their copies.
-  await ssh.run(first, onNode("unfence"));
+  await ssh.run(first, nodeRestore.unfence());
   const others = hosts.nodes.filter((node) => node !== first);
-  await Promise.all(others.map((node) => ssh.run(node, onNode("lift_fence"))));
+  await Promise.all(others.map((node) => ssh.run(node, nodeRestore.lift_fence())));
   for (const node of others) await joinNode(context, node);
   await startArbitrators(context, hosts.arbitrators, first);
 }
@@ -143,9 +132,12 @@ export async function restoreCluster(
   keepOld: boolean,
 ): Promise<ClusterOutcome> {
   const { ssh, say } = context;
-  const sealed = parseFacts(await ssh.run(scratch.host, onScratch("seal_scratch", scratch)));
-  const dataBytes = Number(sealed.get("bytes")?.[0]);
-  const disabledEvents = (sealed.get("events")?.[0] ?? "").split("\n").filter(Boolean);
+  const TOKEN = scratch.token;
+  const { bytes: dataBytes, events } = await ssh.run(
+    scratch.host,
+    handoverScript.seal_scratch({ TOKEN, REPLICATION_USER }),
+  );
+  const disabledEvents = events.split("\n").filter(Boolean);
 
   return withClusterLock(context, hosts.nodes, "galerakit restore", async () => {
     const positions = await checkCluster(context, hosts, source);
@@ -158,7 +150,7 @@ export async function restoreCluster(
     const first = hosts.nodes[Math.max(roomy.indexOf(true), 0)] as Target;
     const transfer = async () => {
       say(`${first.name}: receiving the restored data`);
-      await ssh.pipe(scratch.host, onScratch("send_data", scratch), first, onNode("receive"));
+      await ssh.pipe(scratch.host, handoverScript.send_data({ TOKEN }), first, nodeRestore.receive());
     };
     // Where there is room, the old cluster serves until the new data has arrived whole.
     if (roomy.includes(true)) await transfer();

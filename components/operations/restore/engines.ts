@@ -5,6 +5,7 @@ import type { Context } from "../../host/operation";
 import { sqlIdentifier } from "../../host/quote";
 import { parseRows } from "../../mariadb/rows";
 import type { Scratch } from "./scratch";
+import { objectsScript } from "./scripts";
 
 // Their rows lie on another server, or nowhere.
 const WITHOUT_ROWS = "'BLACKHOLE', 'FEDERATED', 'SPIDER', 'SPHINX'";
@@ -18,12 +19,7 @@ export async function convertToInnoDb(
   database: string,
   condition: string,
 ): Promise<void> {
-  const ask = (query: string) =>
-    ssh.run(host, {
-      script: "operations/restore/sh/objects.sh",
-      action: "ask_scratch",
-      values: { TOKEN: token, QUERY: query },
-    });
+  const ask = (query: string) => ssh.run(host, objectsScript.ask_scratch({ TOKEN: token, QUERY: query }));
   const found = await ask(`SELECT table_name, engine FROM information_schema.tables
     WHERE ${condition} AND engine NOT IN ('InnoDB', ${WITHOUT_ROWS}) ORDER BY table_name`);
   const tables = parseRows(found).map(([name = "", engine = ""]) => ({ name, engine }));

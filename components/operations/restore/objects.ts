@@ -2,7 +2,6 @@
 import { InputError, messageOf, OperationError } from "../../core/errors";
 import type { Context } from "../../host/operation";
 import { sqlIdentifier, sqlString } from "../../host/quote";
-import { parseFacts } from "../../host/script";
 import type { Target } from "../../host/target";
 import { parsePosition } from "../../mariadb/gtid";
 import { chooseDonor } from "../../resources/galera/decide";
@@ -12,8 +11,8 @@ import { stalenessRefusals } from "./decide";
 import { convertToInnoDb } from "./engines";
 import type { RestorePlan } from "./plan";
 import type { Scratch } from "./scratch";
+import { objectsScript } from "./scripts";
 
-const script = "operations/restore/sh/objects.sh";
 const RESERVED = ["mysql", "sys", "information_schema", "performance_schema", "galerakit"];
 
 export interface RestoredObject {
@@ -89,13 +88,13 @@ export async function inspectDestination(
   const cluster = await observeCluster(ssh, nodes);
   const { target: writer, gtid = "" } = cluster.find((node) => node.writer && isServing(node)) ?? chooseDonor(cluster);
   const values = { QUERY: existenceQuery(destination, table) };
-  const facts = parseFacts(await ssh.run(writer, { script, action: "inspect_writer", values }));
-  if (facts.get("readOnly")?.[0] !== "0") {
+  const facts = await ssh.run(writer, objectsScript.inspect_writer(values));
+  if (facts.readOnly !== 0) {
     throw new OperationError(
       `${writer.name}: the cluster is read-only. If a replica was promoted, restore with --cluster.`,
     );
   }
-  const exists = facts.get("exists")?.[0] === "1";
+  const exists = facts.exists === "1";
   const [stale] = exists ? stalenessRefusals(plan, [parsePosition(gtid)]) : [];
   if (stale) throw new OperationError(stale);
   return { writer, exists };
@@ -112,14 +111,15 @@ export async function restoreObject(
   const { ssh, say } = context;
   const { database, table, destination } = object;
   const title = titleOf(destination, table);
-  const shared = { TOKEN: scratch.token, TABLE: table ?? "", DESTINATION: destination, TITLE: title };
-  const call = (action: string, values = {}) => ({ script, action, values: { ...shared, ...values } });
+  const [TOKEN, TABLE] = [scratch.token, table ?? ""];
 
   await convertToInnoDb(context, scratch, database, tablesOf(database, table));
   say(`${scratch.host.name}: dumping the restored ${titleOf(database, table)}`);
-  const exported = await ssh.run(
+  const { collation, events } = await ssh.run(
     scratch.host,
-    call("export_object", {
+    objectsScript.export_object({
+      TOKEN,
+      TABLE,
       DATABASE: database,
       RENAMED: destination !== database,
       TITLE: titleOf(database, table),
@@ -130,7 +130,6 @@ export async function restoreObject(
       COLLATION_QUERY: `SELECT default_collation_name FROM information_schema.schemata WHERE ${named("schema_name", database)}`,
     }),
   );
-  const collation = parseFacts(exported).get("collation")?.[0] ?? "";
 
   return withClusterLock(context, nodes, "galerakit restore", async () => {
     const { writer, exists } = await inspectDestination(context, nodes, object, plan);
@@ -144,11 +143,11 @@ export async function restoreObject(
         .replace(/[^\w.-]/g, "_");
       const kept = await ssh.pipe(
         writer,
-        call("send_old_object", { CONDITION: tablesOf(destination, table) }),
+        objectsScript.send_old_object({ DESTINATION: destination, TABLE, CONDITION: tablesOf(destination, table) }),
         scratch.host,
-        call("keep_old_object", { FILE_LABEL: label }),
+        objectsScript.keep_old_object({ TITLE: title, FILE_LABEL: label }),
       );
-      aside = parseFacts(kept).get("file")?.[0];
+      aside = kept.file;
       say(`${scratch.host.name}: the present ${title} is kept in ${aside}`);
       // A write that came during that dump is in neither copy.
       await inspectDestination(context, nodes, object, plan);
@@ -162,11 +161,15 @@ export async function restoreObject(
     ];
     say(`${writer.name}: loading the ${title}`);
     await ssh
-      .pipe(scratch.host, call("send_object"), writer, call("load_object", { PREPARE: prepare.join("\n") }))
+      .pipe(
+        scratch.host,
+        objectsScript.send_object({ TOKEN }),
+        writer,
+        objectsScript.load_object({ PREPARE: prepare.join("\n") }),
+      )
       .catch((error: unknown) => {
         throw new OperationError(`${messageOf(error)}\nThe ${title} may be incomplete. Run the restore again.`);
       });
-    const events = parseFacts(exported).get("events")?.[0];
     if (events && table === undefined && destination === database) warnOfEvents(context, events.split("\n"));
     return aside;
   });

@@ -2,16 +2,14 @@
 import { randomUUID } from "node:crypto";
 import { OperationError } from "../../core/errors";
 import type { Context } from "../../host/operation";
-import { parseFacts } from "../../host/script";
 import type { Target } from "../../host/target";
 import { describeGaps, formatPosition, missing, parsePosition } from "../../mariadb/gtid";
 import { withoutNodeDomains } from "../../mariadb/identity";
 import { runAloud } from "../../resources/backup/jobs";
 import { endOf } from "./plan";
 import { describePoint } from "./point";
+import { scratchScript } from "./scripts";
 import type { Source } from "./source";
-
-const script = "operations/restore/sh/scratch.sh";
 
 export interface Scratch {
   host: Target;
@@ -44,33 +42,30 @@ export async function buildScratch(context: Context, { plan, host }: Source, log
     STOP_GTID: point.kind === "gtid" ? formatPosition([point.gtid]) : "",
     INCLUSIVE: point.kind === "gtid" && point.inclusive,
   };
-  const facts = parseFacts(await runAloud(context, host, { script, action: "build_scratch", values }));
-  const fact = (name: string) => facts.get(name)?.[0] ?? "";
+  const facts = await runAloud(context, host, scratchScript.build_scratch(values));
   const last = point.kind === "latest" && logs.at(-1);
-  const short = missing(parsePosition(fact("gtid")), last ? withoutNodeDomains(endOf(last)) : []);
+  const short = missing(parsePosition(facts.gtid), last ? withoutNodeDomains(endOf(last)) : []);
   if (short.length > 0) {
     await discardScratch(context, host, token);
     throw new OperationError(
       `${catalogue.name}: the archived binary logs hold only the beginning of ${describeGaps(short)}. ` +
-        `The data before that is at ${fact("gtid")}: restore it with --until, or use another copy.`,
+        `The data before that is at ${facts.gtid}: restore it with --until, or use another copy.`,
     );
   }
   return {
     host,
     token,
-    socket: fact("socket"),
+    socket: facts.socket,
     backup: backup.id,
-    gtid: formatPosition(parsePosition(fact("gtid"))),
-    time: fact("time") || backup.times.consistent,
-    version: fact("version").split("-")[0] ?? "",
+    gtid: formatPosition(parsePosition(facts.gtid)),
+    time: facts.time || backup.times.consistent,
+    version: facts.version.split("-")[0] ?? "",
   };
 }
 
 /** Gives whether there was one. With a token, it leaves another restore's instance alone. */
 export async function discardScratch({ ssh }: Context, host: Target, token = ""): Promise<boolean> {
-  return parseFacts(await ssh.run(host, { script, action: "discard_scratch", values: { TOKEN: token } })).has(
-    "discarded",
-  );
+  return (await ssh.run(host, scratchScript.discard_scratch({ TOKEN: token }))).discarded ?? false;
 }
 
 /** Builds the instance for `work` alone. */

@@ -1,7 +1,7 @@
 import type { Context } from "../../host/operation";
-import { parseFacts } from "../../host/script";
 import type { Target } from "../../host/target";
 import { readLocalCatalogue } from "../../resources/backup/catalogue";
+import { searchScript } from "./scripts";
 import { refreshArchive } from "./source";
 
 export interface Match {
@@ -16,12 +16,8 @@ export async function searchLogs(context: Context, host: Target, text: string, l
   const logs = (await readLocalCatalogue(context.ssh, host)).logs.filter(({ transactions }) => transactions > 0);
   if (logs.length === 0) return [];
   const values = { LOGS: logs.map(({ name }) => name), TEXT: text, LIMIT: limit };
-  const found = await context.ssh.run(host, {
-    script: "operations/restore/sh/search.sh",
-    action: "search_logs",
-    values,
-  });
-  return (parseFacts(found).get("match") ?? []).map((line) => {
+  const { match } = await context.ssh.run(host, searchScript.search_logs(values));
+  return match.map((line) => {
     const [gtid = "", time = "", ...words] = line.split(" ");
     return { gtid, time, statement: words.join(" ").trim() };
   });

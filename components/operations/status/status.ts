@@ -2,7 +2,6 @@
 import { planCapacity, type VolumePlan } from "../../capacity/plan";
 import { messageOf } from "../../core/errors";
 import { UnreachableError } from "../../host/connection";
-import { parseFacts } from "../../host/script";
 import type { Ssh } from "../../host/ssh";
 import { withPulumiStack } from "../../host/stack-name";
 import type { Target, Targets } from "../../host/target";
@@ -16,6 +15,7 @@ import { backupPolicy } from "../../spec/backup-policy";
 import type { Stack } from "../../spec/stack";
 import { assessCluster, unseen } from "./cluster";
 import { collect, type SomeFindings } from "./findings";
+import { hostObserver } from "./scripts";
 import { asideWarning, volumeProblem, volumeUse, volumeWarning, type VolumeUse } from "./volumes";
 import { assessWrites, checkLocalWrites, observeActivities, writesOf, type Writes } from "./writes";
 
@@ -53,11 +53,9 @@ async function observeHost(
 ): Promise<SomeFindings & { name: string; volumes: VolumeUse[]; isUnreachable?: boolean }> {
   const { name } = target;
   try {
-    const facts = parseFacts(
-      await ssh.run(target, { script: "operations/status/host.sh", action: "observe", timeoutSeconds: 60 }),
-    );
-    const volumes = volumeUse(name, facts.get("volume") ?? [], plan);
-    const pem = (stack.spec.tls.enabled && facts.get("certificates")?.[0]?.trim()) || "";
+    const facts = await ssh.run(target, hostObserver.observe());
+    const volumes = volumeUse(name, facts.volume, plan);
+    const pem = (stack.spec.tls.enabled && facts.certificates.trim()) || "";
     const expiry = pem ? certificateProblems(pem, new Date()).map((text) => `${name}: ${text}`) : [];
     const lapsed = pem && hasLapsed(pem, new Date());
     return {
@@ -66,7 +64,7 @@ async function observeHost(
       problems: [...volumes.map(volumeProblem), ...(lapsed ? expiry : [])],
       warnings: [
         ...volumes.map(volumeWarning),
-        ...(facts.get("aside") ?? []).map((line) => asideWarning(name, line)),
+        ...facts.aside.map((line) => asideWarning(name, line)),
         ...(lapsed ? [] : expiry),
       ],
     };

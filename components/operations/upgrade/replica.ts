@@ -4,6 +4,7 @@ import type { Target } from "../../host/target";
 import { whyNoServer } from "../../resources/replica/assess";
 import { converge } from "../../resources/replica/converge";
 import { Replica } from "../../resources/replica/replica";
+import { stageScript } from "../../resources/replica/scripts";
 import { imageName } from "../../spec/replicas";
 
 /**
@@ -19,7 +20,7 @@ export async function upgradeReplica(context: Context, target: Target, image: st
     if (facts.data !== "seeded") throw replica.error(whyNoServer(facts));
     if (facts.promoted) throw replica.error("it has been promoted. Go back to a cluster before you upgrade.");
     replica.say(`checking ${image}`);
-    await replica.run("stage", "stage_image", { NEW_IMAGE: image });
+    await replica.run(stageScript.stage_image({ NEW_IMAGE: image }));
     await converge(replica, []);
   });
 }

@@ -1,4 +1,5 @@
-# Upgrades MariaDB's packages on one host. Values: PACKAGES and those of resources/galera/install.sh.
+# Upgrades MariaDB's packages on one host.
+source ../../host/facts.sh
 source ../../resources/galera/common.sh
 source ../../resources/galera/install.sh
 
@@ -25,7 +26,7 @@ versions() {
     fact installed "$(dpkg-query -W -f='${Version}' "$name")"
     fact available "$(apt-cache policy "$name" | sed -n 's/^ *Candidate: //p')"
   fi
-  [[ ! -e $STATE_DIR/upgrading ]] || fact unfinished true
+  flag_fact unfinished test -e "$STATE_DIR/upgrading"
 }
 
 install_newest() {

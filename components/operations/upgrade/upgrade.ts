@@ -2,7 +2,6 @@
 import { OperationError } from "../../core/errors";
 import { renderTable } from "../../core/table";
 import type { Context } from "../../host/operation";
-import { parseFacts } from "../../host/script";
 import type { Target, Targets } from "../../host/target";
 import { startArbitrators } from "../../resources/galera/arbitrators";
 import { chooseDonor, rollingOrder } from "../../resources/galera/decide";
@@ -13,6 +12,7 @@ import { officialImage, repositoryValues } from "../../resources/galera/reposito
 import type { Stack } from "../../spec/stack";
 import { obsoleteSettings, seriesOf, upgradeProblems, type Offer } from "./decide";
 import { upgradeReplica } from "./replica";
+import { upgradeScript } from "./scripts";
 
 export interface Upgrade extends Context, Targets {
   stack: Stack;
@@ -24,17 +24,14 @@ interface HostOffer extends Offer {
   unfinished: boolean;
 }
 
-/** Runs a function of upgrade.sh. `need` names the host's packages as host/systems.ts does. */
-function act({ ssh, stack }: Upgrade, target: Target, action: string, need = "server"): Promise<string> {
+function packagesOf({ stack }: Upgrade, PACKAGES: "server" | "arbitrator" = "server") {
   const { version, packages } = stack.spec.cluster;
-  const values = { PACKAGES: need, ...repositoryValues(version, packages.source === "mariadb" ? packages : undefined) };
-  return ssh.run(target, { script: "operations/upgrade/upgrade.sh", action, values });
+  return { PACKAGES, ...repositoryValues(version, packages.source === "mariadb" ? packages : undefined) };
 }
 
-async function offerOf(upgrade: Upgrade, target: Target, need?: string): Promise<HostOffer> {
-  const facts = parseFacts(await act(upgrade, target, "versions", need));
-  const [installed = "", available = ""] = ["installed", "available"].map((name) => facts.get(name)?.[0]);
-  return { name: target.name, target, installed, available, unfinished: facts.has("unfinished") };
+async function offerOf(upgrade: Upgrade, target: Target, need?: "arbitrator"): Promise<HostOffer> {
+  const versions = await upgrade.ssh.run(target, upgradeScript.versions(packagesOf(upgrade, need)));
+  return { name: target.name, target, ...versions };
 }
 
 /** Every node must be serving, but for one of `offers` that an interrupted upgrade left stopped. */
@@ -79,9 +76,9 @@ async function upgradeNodes(upgrade: Upgrade, due: HostOffer[]): Promise<void> {
     for (const done of nodes.filter((one) => !waiting.includes(one))) await checkServesClients(upgrade, done);
     if (!node) return;
     upgrade.say(`${node.name}: upgrading`);
-    await act(upgrade, node.target, "upgrade_node");
+    await upgrade.ssh.run(node.target, upgradeScript.upgrade_node(packagesOf(upgrade)));
     await joinNode(upgrade, node.target);
-    await act(upgrade, node.target, "upgrade_tables");
+    await upgrade.ssh.run(node.target, upgradeScript.upgrade_tables());
     left = left.filter(({ name }) => name !== node.name);
   }
 }
@@ -91,7 +88,7 @@ async function upgradeArbitrators(upgrade: Upgrade): Promise<void> {
     const { installed, available } = await offerOf(upgrade, target, "arbitrator");
     if (installed === available) continue;
     const witness = chooseDonor(await healthyNodes(upgrade, []));
-    await act(upgrade, target, "upgrade_arbitrator", "arbitrator");
+    await upgrade.ssh.run(target, upgradeScript.upgrade_arbitrator(packagesOf(upgrade, "arbitrator")));
     await startArbitrators(upgrade, upgrade.arbitrators, witness.target);
   }
 }
@@ -108,7 +105,7 @@ export async function upgradeEnvironment(upgrade: Upgrade, { dryRun = false, new
   if (dryRun) return versions;
 
   const due = offers.filter((offer) => offer.unfinished || offer.installed !== offer.available);
-  await Promise.all(due.map(({ target }) => act(upgrade, target, "download")));
+  await Promise.all(due.map(({ target }) => upgrade.ssh.run(target, upgradeScript.download(packagesOf(upgrade)))));
   // A replica can follow an older source, but not always a newer one.
   for (const target of replicas)
     await upgradeReplica(upgrade, target, stack.spec.replicas[target.name]?.image ?? officialImage(version));

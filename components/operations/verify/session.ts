@@ -4,6 +4,7 @@ import { messageOf, OperationError } from "../../core/errors";
 import type { RunningCall, Ssh } from "../../host/ssh";
 import type { Target } from "../../host/target";
 import { parseRows } from "../../mariadb/rows";
+import { sessionScript } from "./scripts";
 
 /** The server ends a session whose client has been silent for this long. */
 export const IDLE_SECONDS = 300;
@@ -28,11 +29,7 @@ export class Session {
   /** Connects, unless it is connected. */
   async open(): Promise<void> {
     if (this.running && (await this.ask("DO 0", 10).catch(() => undefined))) return;
-    const call = {
-      script: "operations/verify/session.sh",
-      action: "session",
-      values: { TOKEN: `galerakit-${randomUUID()}` },
-    };
+    const call = sessionScript.session({ TOKEN: `galerakit-${randomUUID()}` });
     this.running = this.ssh.start(this.target, call, { streamOutput: true });
     await this.ask(SETTINGS);
   }

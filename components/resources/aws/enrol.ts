@@ -2,8 +2,10 @@
 import { messageOf, OperationError } from "../../core/errors";
 import { waitFor } from "../../core/wait";
 import { UnreachableError } from "../../host/connection";
-import { withSsh, type Call } from "../../host/ssh";
+import type { Call } from "../../host/descriptor";
+import { withSsh } from "../../host/ssh";
 import type { Target } from "../../host/target";
+import { hostKeyScript } from "./scripts";
 
 export interface EnrolInput {
   /** The host, with its lasting key. */
@@ -11,8 +13,6 @@ export interface EnrolInput {
   privateHostKey: string;
   bootKey: string;
 }
-
-const script = "resources/aws/host-key.sh";
 
 export async function run({ target, privateHostKey, bootKey }: EnrolInput): Promise<undefined> {
   const failures = new Map<string, string>();
@@ -26,10 +26,10 @@ export async function run({ target, privateHostKey, bootKey }: EnrolInput): Prom
         return false;
       },
     );
-  const isEnrolled = () => attempt(target.hostKey, { script, action: "true" });
+  const isEnrolled = () => attempt(target.hostKey, hostKeyScript.log_in());
   const values = { PRIVATE_KEY: privateHostKey, PUBLIC_KEY: target.hostKey };
   const enrol = async () =>
-    (await isEnrolled()) || ((await attempt(bootKey, { script, action: "install_key", values })) && isEnrolled());
+    (await isEnrolled()) || ((await attempt(bootKey, hostKeyScript.install_key(values))) && isEnrolled());
   try {
     await waitFor(`SSH on ${target.name}`, enrol, { timeoutSeconds: 600, intervalMs: 5000 });
   } catch (error) {

@@ -1,5 +1,10 @@
-# Replaces the host's Ed25519 key. Values: PRIVATE_KEY, PUBLIC_KEY.
+# Replaces the host's Ed25519 key.
 source ../../host/lib.sh
+
+# Does nothing. That it ran shows which key the host has.
+log_in() {
+  :
+}
 
 install_key() {
   local file=/etc/ssh/ssh_host_ed25519_key unit

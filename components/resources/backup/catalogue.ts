@@ -13,6 +13,7 @@ import {
   type Manifest,
   type Verdict,
 } from "./manifest";
+import { backupObserver } from "./scripts";
 
 export interface Backup extends Manifest {
   /** The result of the last drill on it. */
@@ -74,14 +75,12 @@ export function parseCatalogues(host: string, stdout: string): Catalogue[] {
   return [...catalogues.values()];
 }
 
-const SCRIPT = "resources/backup/sh/observe.sh";
-
 export async function readLocalCatalogue(ssh: Ssh, host: Target): Promise<Catalogue> {
-  const [catalogue] = parseCatalogues(host.name, await ssh.run(host, { script: SCRIPT, action: "local_catalogue" }));
+  const [catalogue] = parseCatalogues(host.name, await ssh.run(host, backupObserver.local_catalogue()));
   return catalogue ?? emptyCatalogue(host.name, false);
 }
 
 /** Every folder of the off-site copy that `host` can decrypt, those of other stacks included. */
 export async function readOffsiteCatalogues(ssh: Ssh, host: Target): Promise<Catalogue[]> {
-  return parseCatalogues(host.name, await ssh.run(host, { script: SCRIPT, action: "offsite_catalogue" }));
+  return parseCatalogues(host.name, await ssh.run(host, backupObserver.offsite_catalogue()));
 }

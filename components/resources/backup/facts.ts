@@ -2,13 +2,14 @@
 import { z } from "zod";
 import { messageOf } from "../../core/errors";
 import { formatDuration, MINUTE } from "../../core/units";
+import type { Answer } from "../../host/descriptor";
 import { PATHS } from "../../host/paths";
-import { parseFacts } from "../../host/script";
 import type { Ssh } from "../../host/ssh";
 import type { Target } from "../../host/target";
 import { earliest } from "../replica/forks";
 import { forkOfBackup, UNREADABLE } from "./forks";
 import { backupBytes, parseForkList, parseManifest, type ForkList, type Manifest } from "./manifest";
+import { backupObserver } from "./scripts";
 
 const JOBS = ["backup", "archive", "offsite", "drill"] as const;
 type JobName = (typeof JOBS)[number];
@@ -56,24 +57,18 @@ function forksIn(text: string): ForkList["forks"] {
   }
 }
 
-export function parseBackupFacts(name: string, stdout: string): BackupFacts {
-  const facts = parseFacts(stdout);
-  const one = (key: string) => facts.get(key)?.[0];
-  if (!facts.has("since")) return { name, jobs: [], error: "backups are not set up. Run `pulumi up --stack <stack>`." };
-  const jobs = JOBS.filter((job) => facts.has(`interval.${job}`)).map((job) => {
-    const record = one(`record.${job}`);
-    return {
-      job,
-      intervalSeconds: Number(one(`interval.${job}`)),
-      busy: facts.get("busy")?.includes(job) ?? false,
-      stage: one(`stage.${job}`) ?? "",
-      record: record ? recordSchema.parse(JSON.parse(record)) : undefined,
-    };
+export function backupFacts(name: string, facts: Answer<typeof backupObserver.observe>): BackupFacts {
+  const { since, latest, forks } = facts;
+  if (since === undefined) return { name, jobs: [], error: "backups are not set up. Run `pulumi up --stack <stack>`." };
+  const jobs = JOBS.flatMap((job) => {
+    if (!facts[job]) return [];
+    const { interval, busy, stage, record } = facts[job];
+    const parsed = record ? recordSchema.parse(JSON.parse(record)) : undefined;
+    return { job, intervalSeconds: interval, busy, stage, record: parsed };
   });
-  const [latest, forks] = [one("latest"), one("forks")];
   return {
     name,
-    since: one("since"),
+    since,
     jobs,
     latest: latest === undefined ? undefined : parseManifest(latest),
     forks: forks === undefined ? undefined : forksIn(forks),
@@ -83,8 +78,7 @@ export function parseBackupFacts(name: string, stdout: string): BackupFacts {
 /** It never throws: a host that cannot be read has an `error`. */
 export async function observeBackups(ssh: Ssh, target: Target): Promise<BackupFacts> {
   try {
-    const call = { script: "resources/backup/sh/observe.sh", action: "observe", timeoutSeconds: 60 };
-    return parseBackupFacts(target.name, await ssh.run(target, call));
+    return backupFacts(target.name, await ssh.run(target, backupObserver.observe()));
   } catch (error) {
     const reason = messageOf(error).replace(`${target.name}: `, "");
     return {

@@ -2,9 +2,10 @@ import * as pulumi from "@pulumi/pulumi";
 import { InputError } from "../../core/errors";
 import { readArguments } from "../../core/issues";
 import type { HostArgs } from "../../host/args";
-import { hostStep } from "../../host/step.resource";
+import { scriptStep } from "../../host/step.resource";
 import { backupSchema, offsiteKeep, offsitePath } from "../../spec/backup";
 import { renderCrontab, renderS3, renderSettings, renderSftp, type BackupSettings } from "./render";
+import { backupStep } from "./scripts";
 
 /** A bucket of Amazon S3 or of a compatible service. */
 export interface S3Args {
@@ -125,14 +126,12 @@ export class BackupSchedule extends pulumi.ComponentResource {
     super("galerakit:index:BackupSchedule", name, {}, options);
     const settings = settingsOf(name, args);
     const files = { SETTINGS: renderSettings(settings), CRONTAB: renderCrontab(settings) };
-    hostStep(
+    scriptStep(
       name,
       {
         host: args.host,
         step: "backups",
-        script: "backup/sh/install.sh",
-        removable: true,
-        programs: { PROGRAM: "resources/backup/sh/program.sh" },
+        script: backupStep,
         values: offsiteValues(args.offsite).apply((offsite) => ({ ...files, ...offsite })),
         secrets: {
           OFFSITE_PASSWORD: args.offsite?.password ?? "",

@@ -1,8 +1,9 @@
 import * as pulumi from "@pulumi/pulumi";
 import type { HostArgs } from "../../host/args";
-import { hostStep } from "../../host/step.resource";
+import { scriptStep } from "../../host/step.resource";
 import { CHECK_PORT } from "../../mariadb/ports";
 import { CHECK_UNIT, ELECTOR_UNIT, NOTICE_SECONDS } from "./balancer";
+import { balancerStep } from "./scripts";
 
 export interface BalancerCheckArgs {
   /** The nodes of a running GaleraCluster. They must reach each other's port 9200. */
@@ -20,14 +21,12 @@ export class BalancerCheck extends pulumi.ComponentResource {
     super("galerakit:index:BalancerCheck", name, {}, options);
     const noticeSeconds = Math.ceil(args.noticeSeconds ?? NOTICE_SECONDS);
     const steps = args.nodes.map((host) =>
-      hostStep(
+      scriptStep(
         name,
         {
           host,
           step: "writer-check",
-          script: "endpoint/balancer.sh",
-          removable: true,
-          programs: { WRITER: "resources/endpoint/balancer-writer.sh" },
+          script: balancerStep,
           values: pulumi
             .output(host.address)
             .apply((ADDRESS) => ({ ADDRESS, CHECK_PORT, NOTICE_SECONDS: noticeSeconds, ELECTOR_UNIT, CHECK_UNIT })),

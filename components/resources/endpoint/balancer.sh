@@ -1,4 +1,4 @@
-# Installs the one-writer health check on a node. Values: ADDRESS, CHECK_PORT, NOTICE_SECONDS, WRITER, ELECTOR_UNIT, CHECK_UNIT.
+# Installs the one-writer health check on a node.
 source ../../host/packages.sh
 
 UNITS=(galerakit-writer.service galerakit-writer-check.service)

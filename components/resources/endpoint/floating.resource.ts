@@ -3,8 +3,9 @@ import { readAsset } from "../../core/assets";
 import { InputError } from "../../core/errors";
 import { address as addressField } from "../../core/fields";
 import type { HostArgs } from "../../host/args";
-import { hostStep } from "../../host/step.resource";
+import { scriptStep } from "../../host/step.resource";
 import { renderKeepalived, routerIdOf } from "./keepalived";
+import { floatingStep } from "./scripts";
 
 export interface FloatingEndpointArgs {
   /** A free address in the nodes' network. Changing it cuts off the clients of the old one. */
@@ -36,12 +37,7 @@ export class FloatingEndpoint extends pulumi.ComponentResource {
           UNIT_TEXT: readAsset("resources/endpoint/galerakit-endpoint.service"),
         };
       });
-      const programs = { WRITER_PROGRAM: "resources/endpoint/writer.sh" };
-      hostStep(
-        name,
-        { host, step: "endpoint", script: "endpoint/floating.sh", removable: true, values, programs },
-        { parent: this },
-      );
+      scriptStep(name, { host, step: "endpoint", script: floatingStep, values }, { parent: this });
     }
     this.registerOutputs({});
   }

@@ -1,5 +1,4 @@
 # keepalived, under a unit and a file of its own, so that another use of it on the host is left alone.
-# Values: ADDRESS, ENDPOINT, CONFIG, UNIT_TEXT, WRITER_PROGRAM.
 source ../../host/packages.sh
 
 UNIT=galerakit-endpoint.service

@@ -1,8 +1,9 @@
 import * as pulumi from "@pulumi/pulumi";
 import type { HostArgs } from "../../host/args";
-import { hostStep } from "../../host/step.resource";
+import { scriptStep } from "../../host/step.resource";
 import type { Protocol } from "../../spec/firewall";
-import { FIREWALL_SCRIPT, HOST_POLICY, policyValues } from "./policy";
+import { HOST_POLICY, policyValues } from "./policy";
+import { firewallStep } from "./scripts";
 
 /** A port, and who reaches it. */
 export interface PortArgs {
@@ -41,7 +42,7 @@ export class HostFirewall extends pulumi.ComponentResource {
     super("galerakit:index:HostFirewall", name, {}, options);
     const { host, ...rules } = args;
     const values = pulumi.output(rules).apply((known) => policyValues(HOST_POLICY, known));
-    hostStep(name, { host, step: "firewall", script: FIREWALL_SCRIPT, removable: true, values }, { parent: this });
+    scriptStep(name, { host, step: "firewall", script: firewallStep, values }, { parent: this });
     this.registerOutputs({});
   }
 }

@@ -1,9 +1,10 @@
 import { createHash } from "node:crypto";
 import * as pulumi from "@pulumi/pulumi";
 import type { HostArgs } from "../../host/args";
-import { hostStep } from "../../host/step.resource";
+import { scriptStep } from "../../host/step.resource";
 import type { ForwardArgs } from "./firewall.resource";
-import { FIREWALL_SCRIPT, policyValues } from "./policy";
+import { policyValues } from "./policy";
+import { firewallStep } from "./scripts";
 
 export interface ForwardRuleArgs extends ForwardArgs {
   /** The machine. firewalld is installed and started if need be; SSH and what already listens stay open. */
@@ -22,11 +23,7 @@ export class ForwardRule extends pulumi.ComponentResource {
     const identity = JSON.stringify([pulumi.getProject(), pulumi.getStack(), name]);
     const policy = `galerakit-${createHash("sha256").update(identity).digest("hex").slice(0, 8)}`;
     const values = pulumi.output(forward).apply((known) => policyValues(policy, { forward: [known] }));
-    const step = hostStep(
-      name,
-      { host, step: policy, script: FIREWALL_SCRIPT, removable: true, values },
-      { parent: this },
-    );
+    const step = scriptStep(name, { host, step: policy, script: firewallStep, values }, { parent: this });
     this.policy = step.id.apply(() => policy);
     this.registerOutputs({ policy: this.policy });
   }

@@ -3,13 +3,10 @@
 import { z } from "zod";
 import { network } from "../../core/fields";
 import { readArguments } from "../../core/issues";
-import type { Values } from "../../host/script";
-import type { Call } from "../../host/ssh";
 import { allowSchema, forwardSchema } from "../../spec/firewall";
 import { cidrOf } from "./ranges";
 import type { Rules } from "./rules";
-
-export const FIREWALL_SCRIPT = "firewall/firewall.sh";
+import type { PolicyValues } from "./scripts";
 
 /** The policy that holds a host's own rules. Each ForwardRule has another. */
 export const HOST_POLICY = "galerakit";
@@ -79,7 +76,7 @@ function xml(rule: RichRule): string {
  * The variables of resources/firewall/firewall.sh. Each rule is there twice: for the policy's file, and spelled as
  * firewall-cmd prints it, so that the running firewall can be changed without a reload.
  */
-export function policyValues(name: string, given: GivenRules): Values {
+export function policyValues(name: string, given: GivenRules): PolicyValues {
   const rules = readArguments(rulesSchema, {
     restrict: given.restrict ?? [],
     allow: given.allow ?? [],
@@ -96,9 +93,4 @@ export function policyValues(name: string, given: GivenRules): Values {
     RULES: `${lines((rule) => parts(rule).join(" "))}\n`,
     RULES_XML: `${lines(xml)}\n`,
   };
-}
-
-/** Fails, having changed nothing, wherever applying the rules would be refused. */
-export function checkFirewallCall(rules: GivenRules): Call {
-  return { script: FIREWALL_SCRIPT, action: "check", values: policyValues(HOST_POLICY, rules) };
 }

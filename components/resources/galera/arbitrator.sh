@@ -1,4 +1,4 @@
-# A Galera arbitrator. Values: CLUSTER, CONFIG, UNIT_TEXT, SERVICE_PROGRAM and those of install.sh.
+# A Galera arbitrator.
 source ./guard.sh
 source ./install.sh
 

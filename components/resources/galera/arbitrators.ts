@@ -3,13 +3,12 @@ import { UnreachableError } from "../../host/connection";
 import type { Context } from "../../host/operation";
 import type { Target } from "../../host/target";
 import { namesOf, observeNode, votingArbitrators } from "./facts";
+import { arbitratorStep } from "./scripts";
 
 /** Starts the arbitrators and returns when they vote. */
 export async function startArbitrators(context: Context, arbitrators: Target[], node: Target): Promise<void> {
   if (arbitrators.length === 0) return;
-  await Promise.all(
-    arbitrators.map((host) => context.ssh.run(host, { script: "resources/galera/arbitrator.sh", action: "start" })),
-  );
+  await Promise.all(arbitrators.map((host) => context.ssh.run(host, arbitratorStep.start())));
   const voting = async () => votingArbitrators(await observeNode(context.ssh, node)) >= arbitrators.length;
   await waitFor(`${namesOf(arbitrators)} to join. See journalctl -u galerakit-garbd there`, voting, {
     timeoutSeconds: 60,
@@ -20,7 +19,7 @@ export async function startArbitrators(context: Context, arbitrators: Target[], 
 export async function stopArbitrators({ ssh, say }: Context, arbitrators: Target[]): Promise<Target[]> {
   const stop = async (host: Target) => {
     try {
-      await ssh.run(host, { script: "resources/galera/arbitrator.sh", action: "stop" });
+      await ssh.run(host, arbitratorStep.stop());
       return [host];
     } catch (error) {
       if (!(error instanceof UnreachableError)) throw error;

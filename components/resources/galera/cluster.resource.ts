@@ -7,7 +7,7 @@ import { sortedEntries } from "../../core/maps";
 import { DAY, MiB } from "../../core/units";
 import type { HostArgs } from "../../host/args";
 import { operationStep } from "../../host/operation-step.resource";
-import { hostStep, isAway, resolveTarget } from "../../host/step.resource";
+import { scriptStep, isAway, resolveTarget } from "../../host/step.resource";
 import { checkAccounts } from "../../mariadb/accounts/check";
 import { wantedAccounts } from "../../mariadb/accounts/model";
 import { checkSettings } from "../../mariadb/settings/check";
@@ -19,6 +19,7 @@ import type { GaleraClusterArgs } from "./args";
 import { checkMembers, checkNames } from "./check";
 import { renderArbitratorConfig, renderNodeConfig, type ClusterConfig } from "./config";
 import { repositoryValues } from "./repository";
+import { arbitratorStep, nodeStep } from "./scripts";
 
 const SMALL_SIZES = {
   redoLogBytes: 96 * MiB,
@@ -26,25 +27,6 @@ const SMALL_SIZES = {
   maxBinlogBytes: 128 * MiB,
   binlogRetentionSeconds: 7 * DAY,
 };
-
-const SERVER = {
-  step: ROLES.galera.step,
-  script: "galera/prepare.sh",
-  programs: { SERVICE_PROGRAM: "resources/galera/service.sh", WATCH_PROGRAM: "resources/health/watch.sh" },
-  units: {
-    UNIT_TEXT: "resources/galera/galerakit-mariadb.service",
-    WATCH_TEXT: "resources/health/galerakit-node-watch.service",
-  },
-  render: renderNodeConfig,
-} as const;
-
-const ARBITRATOR = {
-  step: ROLES.arbitrator.step,
-  script: "galera/arbitrator.sh",
-  programs: { SERVICE_PROGRAM: "resources/galera/arbitrator-service.sh" },
-  units: { UNIT_TEXT: "resources/galera/galerakit-garbd.service" },
-  render: renderArbitratorConfig,
-} as const;
 
 /** All of the cluster's configuration that is known before any address is. */
 type KnownConfig = Omit<ClusterConfig, "nodes">;
@@ -91,7 +73,7 @@ function addSettingsNotices(name: string, config: KnownConfig, options: pulumi.C
 
 /**
  * A MariaDB Galera cluster. Each host's step only installs and stages. One operation then looks at all nodes, and
- * founds the cluster, joins nodes or rolls a change through them.
+ * bootstraps the cluster, joins nodes or rolls a change through them.
  */
 export class GaleraCluster extends pulumi.ComponentResource {
   /** The UUID of the cluster's history. It is known once all nodes are in sync. */
@@ -103,16 +85,25 @@ export class GaleraCluster extends pulumi.ComponentResource {
     const parent = { parent: this };
     const [nodes, arbitrators] = [inNameOrder(args.nodes), inNameOrder(args.arbitrators ?? [])];
     const members = pulumi.output(nodes.map(({ name, address }) => ({ name, address })));
-    const stage = (host: HostArgs, { step, script, programs, units, render }: typeof SERVER | typeof ARBITRATOR) => {
-      const values = pulumi.all([members, host.address]).apply(([all, address]) => ({
+    const staged = (host: HostArgs, render: typeof renderNodeConfig, unit: string) =>
+      pulumi.all([members, host.address]).apply(([all, address]) => ({
         CLUSTER: known.name,
         ...repositoryValues(known.version, args.repository),
         CONFIG: render({ ...known, nodes: all }, { name: host.name, address }),
-        ...Object.fromEntries(Object.entries(units).map(([variable, file]) => [variable, readAsset(file)])),
+        UNIT_TEXT: readAsset(unit),
       }));
-      return hostStep(name, { host, step, script, programs, values, removable: true }, parent);
-    };
-    const steps = [...nodes.map((host) => stage(host, SERVER)), ...arbitrators.map((host) => stage(host, ARBITRATOR))];
+    const WATCH_TEXT = readAsset("resources/health/galerakit-node-watch.service");
+    const steps = [
+      ...nodes.map((host) => {
+        const server = staged(host, renderNodeConfig, "resources/galera/galerakit-mariadb.service");
+        const values = server.apply((some) => ({ ...some, WATCH_TEXT }));
+        return scriptStep(name, { host, step: ROLES.galera.step, script: nodeStep, values }, parent);
+      }),
+      ...arbitrators.map((host) => {
+        const values = staged(host, renderArbitratorConfig, "resources/galera/galerakit-garbd.service");
+        return scriptStep(name, { host, step: ROLES.arbitrator.step, script: arbitratorStep, values }, parent);
+      }),
+    ];
     addSettingsNotices(name, known, parent);
 
     const { databases, users, replication } = args;

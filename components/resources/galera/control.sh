@@ -1,4 +1,5 @@
-# What an operation does to one node. Values: STATEMENTS for apply_live and undo_live, MEMBERS for store_members.
+# What an operation does to one node.
+source ../../host/facts.sh
 source ./common.sh
 
 # Catching up takes as long as it takes, but a server that has started, and is silent or outside the cluster, will stay so.
@@ -70,7 +71,10 @@ start_known() {
 # Fails unless the server accepted all STATEMENTS as they are.
 set_live() {
   local said
-  if said=$(sql "$STATEMENTS" --show-warnings 2>&1) && ! grep -v deprecated <<<"$said" | grep -q .; then return 0; fi
+  if said=$(sql "$STATEMENTS" --show-warnings 2>&1) && ! grep -v deprecated <<<"$said" | grep -q .; then
+    no_fact refused
+    return 0
+  fi
   fact refused "$said"
   return 1
 }
@@ -85,7 +89,6 @@ undo_live() {
   if set_live; then use_good_config; fi
 }
 
-# Values: REFUSES, STATEMENTS.
 set_local_writes() {
   if $REFUSES; then put_file "$REFUSAL_MARKER" 644 'See cluster.localWrites.'; else rm -f "$REFUSAL_MARKER"; fi
   sync "${REFUSAL_MARKER%/*}"
@@ -152,14 +155,17 @@ bootstrap() {
   keep_config
 }
 
-# Stops the node and prints its position.
+# Stops the node and prints its position, if it has usable data.
 position() {
   local found
   stop
   use_known_config
-  has_data && [[ ! -e $DATA_DIR/sst_in_progress ]] || return 0
-  found=$(recover_position)
-  fact position "$found"
+  if has_data && [[ ! -e $DATA_DIR/sst_in_progress ]]; then
+    found=$(recover_position)
+    fact position "$found"
+  else
+    no_fact position
+  fi
 }
 
 # Keeps the node's data and binary logs beside their folders, and leaves it empty.

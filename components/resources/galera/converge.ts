@@ -16,16 +16,9 @@ import { isServing, namesOf, observeCluster, targetsOf, type NodeFacts } from ".
 import { inheritFence } from "./fenced";
 import { checkRefusable, setLocalWrites, wantsRefusal } from "./local-writes";
 import { withClusterLock } from "./lock";
-import {
-  bootstrapNode,
-  checkServesClients,
-  configureNode,
-  control,
-  controlCall,
-  startWithNextConfig,
-  stopNode,
-} from "./node";
+import { bootstrapNode, checkServesClients, configureNode, startWithNextConfig, stopNode } from "./node";
 import { storeMembers } from "./retire";
+import { nodeControl } from "./scripts";
 
 export interface ConvergeInput {
   version: string;
@@ -37,18 +30,18 @@ export interface ConvergeInput {
   away: string[];
 }
 
-async function foundCluster(context: Context, [first, ...others]: Target[]): Promise<void> {
+async function bootstrapNewCluster(context: Context, [first, ...others]: Target[]): Promise<void> {
   if (!first) return;
   context.say("All nodes are empty, so this is a new cluster");
   await Promise.all(others.map((node) => stopNode(context, node)));
-  await control(context, first, "initialise");
+  await context.ssh.run(first, nodeControl.initialise());
   await bootstrapNode(context, first);
   if (others.length === 0) return;
   // A copy of these few files takes a second, where a state transfer takes twenty for each node.
   await stopNode(context, first);
-  const [send, receive] = [controlCall("send_first_state"), controlCall("receive_first_state")];
+  const [send, receive] = [nodeControl.send_first_state(), nodeControl.receive_first_state()];
   await Promise.all(others.map((node) => context.ssh.pipe(first, send, node, receive)));
-  await control(context, first, "bootstrap");
+  await context.ssh.run(first, nodeControl.bootstrap());
 }
 
 async function waitForChange(
@@ -75,11 +68,11 @@ function waitsForAll({ away }: ConvergeInput): OperationError {
 
 async function converge(input: ConvergeInput, context: StepContext, first: NodeFacts[]): Promise<NodeFacts[]> {
   const refuses = wantsRefusal(input.localWrites, first);
-  let mayFound = context.firstRun;
+  let mayBootstrap = context.firstRun;
   // A node that keeps falling out would keep this loop going for ever.
   for (let round = 0; round < 10 * input.nodes.length + 10; round++) {
     const nodes = round === 0 ? first : await observeCluster(context.ssh, targetsOf(first));
-    const decision = decide(nodes, mayFound);
+    const decision = decide(nodes, mayBootstrap);
     if (decision.action !== "refuse") {
       if (decision.action !== "done" && input.away.length > 0) throw waitsForAll(input);
       if (refuses && round === 0) await checkRefusable(context, nodes);
@@ -89,9 +82,9 @@ async function converge(input: ConvergeInput, context: StepContext, first: NodeF
     switch (decision.action) {
       case "refuse":
         throw new OperationError(decision.reason);
-      case "found":
-        mayFound = false;
-        await foundCluster(context, input.nodes);
+      case "bootstrap":
+        mayBootstrap = false;
+        await bootstrapNewCluster(context, input.nodes);
         break;
       case "wait":
         await waitForChange(context, decision);
@@ -169,7 +162,7 @@ export function run(input: ConvergeInput, context: StepContext): Promise<string>
     const nodes = await converge(input, context, first);
     const fresh = nodes.filter((node) => node.isNew);
     // Only from here on can anybody log in, so up to here a new cluster can be made again without loss.
-    await Promise.all(fresh.map((node) => control(context, node.target, "settle")));
+    await Promise.all(fresh.map((node) => context.ssh.run(node.target, nodeControl.settle())));
     const { target, position } = nodes.find((node) => node.writer) ?? chooseDonor(nodes);
     await startArbitrators(context, input.arbitrators, target);
     // All nodes of the stack are in, so whatever is still excluded has left it.

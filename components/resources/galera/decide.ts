@@ -6,7 +6,7 @@ import { unrollableChanges } from "./fixed";
 
 export type Decision =
   | { action: "refuse"; reason: string }
-  | { action: "found" }
+  | { action: "bootstrap" }
   /** `patient` waits have no time limit, because they last as long as a state transfer does. */
   | { action: "wait"; nodes: NodeFacts[]; patient: boolean }
   | { action: "readmit"; node: NodeFacts }
@@ -21,11 +21,11 @@ export function rollingOrder(nodes: NodeFacts[]): NodeFacts[] {
   return [...nodes].sort((a, b) => Number(a.writer) - Number(b.writer));
 }
 
-function withoutPrimary(nodes: NodeFacts[], mayFound: boolean): Decision {
+function withoutPrimary(nodes: NodeFacts[], mayBootstrap: boolean): Decision {
   const withData = nodes.filter((node) => node.hasData);
   if (withData.length > 0)
     return refuse(`The cluster has no primary component, and there is data on ${namesOf(withData)}. ${STOPPED_ADVICE}`);
-  if (mayFound) return { action: "found" };
+  if (mayBootstrap) return { action: "bootstrap" };
   return refuse(
     `This stack has had a cluster, but ${namesOf(nodes)} hold no data. Check the addresses and the disks. If the data is gone, run \`galerakit restore\`; to begin again with none, run \`pulumi destroy\` first.`,
   );
@@ -45,8 +45,8 @@ function admit(stopped: NodeFacts[], nodes: NodeFacts[]): Decision {
   return { action: "join", nodes: stopped.every((node) => node.isNew) ? stopped : stopped.slice(0, 1) };
 }
 
-/** `mayFound` is true only until the stack's cluster has been complete once. */
-export function decide(nodes: NodeFacts[], mayFound: boolean): Decision {
+/** `mayBootstrap` is true only until the stack's cluster has been complete once. */
+export function decide(nodes: NodeFacts[], mayBootstrap: boolean): Decision {
   const inState = (...states: NodeFacts["state"][]) => nodes.filter((node) => states.includes(node.state));
   const unreachable = inState("Unreachable");
   if (unreachable.length > 0) {
@@ -68,7 +68,7 @@ export function decide(nodes: NodeFacts[], mayFound: boolean): Decision {
     .filter((node) => node.hasData)
     .flatMap(({ config }) => unrollableChanges(config.good, config.next));
   if (fixed.length > 0) return refuse([...new Set(fixed)].join("\n"));
-  if (!nodes.some(isInPrimary)) return withoutPrimary(nodes, mayFound);
+  if (!nodes.some(isInPrimary)) return withoutPrimary(nodes, mayBootstrap);
   const stuck = needsPerson("Voted out", "Full", "Frozen", "Disconnected");
   if (stuck) return refuse(stuck);
 

@@ -24,7 +24,6 @@ $rules
 END
 }
 
-# Values: EXCLUDED.
 set_exclusions() {
   put_file "$EXCLUSIONS" 644 "$EXCLUDED"
   apply_exclusions

@@ -7,6 +7,7 @@ import type { Target } from "../../host/target";
 import { isInPrimary, targetsOf, type NodeFacts } from "./facts";
 import { inheritFence } from "./fenced";
 import { recoverPosition } from "./node";
+import { exclusionsScript } from "./scripts";
 
 /** Replaces the exclusions on each of `hosts`, which are nodes and arbitrators. */
 export async function setExclusions(
@@ -16,13 +17,7 @@ export async function setExclusions(
 ): Promise<void> {
   const lines = new Set(exclusions.map(({ address, position }) => `${address} ${position.uuid}:${position.seqno}`));
   await allFinished(
-    hosts.map((host) =>
-      context.ssh.run(host, {
-        script: "resources/galera/exclusions.sh",
-        action: "set_exclusions",
-        values: { EXCLUDED: [...lines].join("\n") },
-      }),
-    ),
+    hosts.map((host) => context.ssh.run(host, exclusionsScript.set_exclusions({ EXCLUDED: [...lines].join("\n") }))),
   );
 }
 

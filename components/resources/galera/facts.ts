@@ -1,9 +1,10 @@
 // Reads what is true on the nodes now.
 import { messageOf } from "../../core/errors";
 import { UnreachableError } from "../../host/connection";
-import { parseFacts } from "../../host/script";
+import type { Answer } from "../../host/descriptor";
 import type { Ssh } from "../../host/ssh";
 import type { Target } from "../../host/target";
+import { nodeObserver } from "./scripts";
 
 type NodeState =
   | "Synced"
@@ -87,84 +88,79 @@ export function parsePosition(text: string): Position | undefined {
   return uuid ? { uuid, seqno: Number(seqno) } : undefined;
 }
 
-function stateOf(fact: (name: string) => string): NodeState {
-  if (fact("wsrep_cluster_status") === "Primary") {
-    const serving: Record<string, NodeState> = { "4": "Synced", "2": "Donor" };
-    return (fact("wsrep_ready") === "ON" && serving[fact("wsrep_local_state")]) || "Joining";
+type Observed = Answer<typeof nodeObserver.observe>;
+
+function stateOf({ unit, login, server, provider, nextConfig, tooFullToJoin, hasVolume }: Observed): NodeState {
+  const isStopping = /^(stop|final)/.test(unit);
+  if (server?.wsrep_cluster_status === "Primary") {
+    const serving: Record<number, NodeState> = { 4: "Synced", 2: "Donor" };
+    return (server.wsrep_ready === "ON" && provider && serving[provider.wsrep_local_state]) || "Joining";
   }
-  if (fact("wsrep_local_state_comment") === "Inconsistent") return "Voted out";
-  if (fact("wsrep_connected") === "OFF" && fact("unit") === "running") return "Disconnected";
-  if (fact("wsrep_cluster_status") && !/^(stop|final)/.test(fact("unit"))) return "Non-primary";
-  if (fact("crowded")) return "Unknown";
-  if (fact("unit") === "running" && fact("silent")) return "Frozen";
-  if (fact("nextConfig") && fact("tooFullToJoin")) return "Full";
-  if (/^(stop|final)/.test(fact("unit"))) return "Stopping";
-  if (!["dead", "failed", "auto-restart"].includes(fact("unit")) && fact("unit")) return "Starting";
-  if (!fact("nextConfig")) return "Unprepared";
-  return fact("hasVolume") ? "Stopped" : "Unmounted";
+  if (provider?.wsrep_local_state_comment === "Inconsistent") return "Voted out";
+  if (server?.wsrep_connected === "OFF" && unit === "running") return "Disconnected";
+  if (server && !isStopping) return "Non-primary";
+  if (login === "crowded") return "Unknown";
+  if (unit === "running" && login === "silent") return "Frozen";
+  if (nextConfig && tooFullToJoin) return "Full";
+  if (isStopping) return "Stopping";
+  if (!["dead", "failed", "auto-restart", ""].includes(unit)) return "Starting";
+  if (!nextConfig) return "Unprepared";
+  return hasVolume ? "Stopped" : "Unmounted";
 }
 
-export function parseNodeFacts(target: Target, stdout: string): NodeFacts {
-  const facts = parseFacts(stdout);
-  const fact = (name: string) => facts.get(name)?.[0] ?? "";
-  const saved = (name: string) => new RegExp(`^${name}: *(\\S+)`, "m").exec(fact("grastate"))?.[1];
-  const state = stateOf(fact);
-  const live = parsePosition(`${fact("wsrep_local_state_uuid")}:${fact("wsrep_last_committed")}`);
-  const [verdict, seconds] = fact("verdict").split(" ");
-  const answered = facts.has("max_connections");
+function nodeFacts(target: Target, facts: Observed): NodeFacts {
+  const { server, provider, isNew, writer, fenced, refusesLocalWrites, missedUp } = facts;
+  const saved = (name: string) => new RegExp(`^${name}: *(\\S+)`, "m").exec(facts.grastate)?.[1];
+  const state = stateOf(facts);
+  const live = provider && parsePosition(`${provider.wsrep_local_state_uuid}:${provider.wsrep_last_committed}`);
+  const [verdict, seconds] = facts.verdict.split(" ");
   return {
-    name: target.name,
-    target,
-    state,
-    hasData: fact("hasData") === "true" || state === "Unmounted",
-    isNew: fact("isNew") === "true",
-    writer: fact("writer") === "true",
-    fenced: fact("fenced") === "true",
-    refusesLocalWrites: fact("refusesLocalWrites") === "true",
-    mode: answered ? fact("wsrep_mode").split(",").filter(Boolean) : undefined,
-    full: fact(state === "Full" ? "tooFullToJoin" : "full")
-      .split("\n")
-      .filter(Boolean),
+    ...{ name: target.name, target, state, isNew, writer, fenced, refusesLocalWrites, missedUp },
+    hasData: facts.hasData || state === "Unmounted",
+    mode: server?.wsrep_mode.split(",").filter(Boolean),
+    full: (state === "Full" ? facts.tooFullToJoin : facts.full).split("\n").filter(Boolean),
     verdict: verdict ? { name: verdict, seconds: Number(seconds) } : undefined,
-    takenOut: fact("takenOut") || undefined,
-    missedUp: fact("missedUp") === "true",
-    connections: answered
-      ? // The session that asked is not a client's.
-        { used: Number(fact("Threads_connected")) - (fact("crowded") ? 0 : 1), limit: Number(fact("max_connections")) }
-      : undefined,
-    queue: answered
-      ? {
-          length: Number(fact("wsrep_local_recv_queue")),
-          holdsOthersUp: fact("wsrep_flow_control_requested") === "true",
-        }
-      : undefined,
+    takenOut: facts.takenOut || undefined,
+    connections: server && {
+      // The session that asked is not a client's.
+      used: server.Threads_connected - (facts.login === "crowded" ? 0 : 1),
+      limit: server.max_connections,
+    },
+    queue: provider && {
+      length: provider.wsrep_local_recv_queue,
+      holdsOthersUp: provider.wsrep_flow_control_requested === "true",
+    },
     position: live ?? parsePosition(`${saved("uuid")}:${saved("seqno")}`),
-    version: fact("version").split("-")[0] || undefined,
-    gtid: fact("gtid_binlog_pos") || undefined,
-    clusterSize: Number(fact("wsrep_cluster_size")),
-    members: (facts.get("member") ?? []).map((line) => {
+    version: server?.version.split("-")[0],
+    gtid: server?.gtid_binlog_pos || undefined,
+    clusterSize: server?.wsrep_cluster_size ?? 0,
+    members: facts.member.map((line) => {
       const [name = "", address = ""] = line.split(/[ :]/);
       return { name, address };
     }),
-    exclusions: fact("exclusions")
-      .split("\n")
-      .flatMap((line) => {
-        const position = parsePosition(line);
-        return position ? [{ address: line.split(" ")[0] ?? "", position }] : [];
-      }),
-    config: { active: fact("config"), next: fact("nextConfig"), good: fact("goodConfig") },
+    exclusions: facts.exclusions.split("\n").flatMap((line) => {
+      const position = parsePosition(line);
+      return position ? [{ address: line.split(" ")[0] ?? "", position }] : [];
+    }),
+    config: { active: facts.config, next: facts.nextConfig, good: facts.goodConfig },
+  };
+}
+
+/** Nothing is known of it, so it counts as holding data. */
+export function unreachableNode(target: Target, error: string): NodeFacts {
+  return {
+    ...{ name: target.name, target, state: "Unreachable", error, hasData: true },
+    ...{ isNew: false, writer: false, fenced: false, refusesLocalWrites: false, missedUp: false },
+    ...{ full: [], clusterSize: 0, members: [], exclusions: [], config: { active: "", next: "", good: "" } },
   };
 }
 
 export async function observeNode(ssh: Ssh, target: Target): Promise<NodeFacts> {
   try {
-    return parseNodeFacts(
-      target,
-      await ssh.run(target, { script: "resources/galera/observe.sh", action: "observe", timeoutSeconds: 60 }),
-    );
+    return nodeFacts(target, await ssh.run(target, nodeObserver.observe()));
   } catch (error) {
     if (!(error instanceof UnreachableError)) throw error;
-    return { ...parseNodeFacts(target, ""), state: "Unreachable", hasData: true, error: messageOf(error) };
+    return unreachableNode(target, messageOf(error));
   }
 }
 

@@ -27,12 +27,12 @@ unfence() {
 
 # Waits for all that the cluster has committed so far, on any node.
 final_position() {
-  sql 'SET wsrep_sync_wait=1; SELECT COUNT(*) INTO @unused FROM mysql.gtid_slave_pos; SELECT @@gtid_binlog_pos'
+  sql "SET wsrep_sync_wait=1; SELECT COUNT(*) INTO @unused FROM mysql.gtid_slave_pos; SELECT 'position', @@gtid_binlog_pos"
 }
 
 inspect() {
   sql "SELECT 'scheduler', @@event_scheduler;
-    SELECT 'event', db, name FROM mysql.event WHERE status = 'ENABLED';
+    SELECT 'event', JSON_ARRAY(db, name) FROM mysql.event WHERE status = 'ENABLED';
     SELECT 'exempt', grantee FROM information_schema.user_privileges
       WHERE privilege_type = 'READ_ONLY ADMIN' AND grantee NOT LIKE '%@''localhost'''"
 }

@@ -5,7 +5,7 @@ import { optionValues } from "../../mariadb/settings/change";
 import type { LocalWrites } from "../../spec/cluster";
 import { listLocalTables, localTablesAdvice } from "../health/local-tables";
 import { isServing, type NodeFacts } from "./facts";
-import { control } from "./node";
+import { nodeControl } from "./scripts";
 
 /** STRICT_REPLICATION would refuse such tables at their creation, but also temporary tables and the time zone loader. */
 const GUARD = "DISALLOW_LOCAL_GTID";
@@ -37,7 +37,7 @@ export async function setLocalWrites(context: Context, nodes: NodeFacts[], refus
     const mode = wsrepMode(node.config.active, refuses).join();
     const statements = node.mode && [...node.mode].sort().join() !== mode ? `SET GLOBAL wsrep_mode = '${mode}'` : "";
     if (statements || node.refusesLocalWrites !== refuses)
-      await control(context, node.target, "set_local_writes", { REFUSES: refuses, STATEMENTS: statements });
+      await context.ssh.run(node.target, nodeControl.set_local_writes({ REFUSES: refuses, STATEMENTS: statements }));
   };
   await Promise.all(nodes.map(set));
 }

@@ -2,7 +2,6 @@
 source ../../host/lib.sh
 
 # Holds the node's lock until standard input ends or falls silent, so an operation that is killed or cut off frees it.
-# Values: PURPOSE.
 hold() {
   local file=/run/lock/galerakit-cluster
   exec 9>>"$file"

@@ -3,6 +3,7 @@ import { waitFor } from "../../core/wait";
 import { UnreachableError } from "../../host/connection";
 import type { Context } from "../../host/operation";
 import type { Target } from "../../host/target";
+import { lockScript } from "./scripts";
 
 /**
  * Runs `work` while no other operation can be at work on the cluster. The lock is taken on every reachable node, in
@@ -19,9 +20,7 @@ export async function withClusterLock<T>(
   let lastRefusal = "";
   const take = async (node: Target) => {
     try {
-      releases.push(
-        await ssh.hold(node, { script: "resources/galera/lock.sh", action: "hold", values: { PURPOSE: purpose } }),
-      );
+      releases.push(await ssh.hold(node, lockScript.hold({ PURPOSE: purpose })));
     } catch (error) {
       // What an unreachable node means is for the work to decide.
       if (error instanceof UnreachableError) return true;

@@ -1,42 +1,32 @@
 // Acts on one node. Whether an action is safe is for the caller to decide.
 import { messageOf, OperationError } from "../../core/errors";
 import type { Context } from "../../host/operation";
-import { parseFacts, type Values } from "../../host/script";
-import type { Call } from "../../host/ssh";
 import type { Target } from "../../host/target";
 import { planConfigChange, type ConfigChange } from "../../mariadb/settings/change";
 import { gateFailure } from "../health/probe";
 import { NO_UUID, parsePosition, type NodeFacts, type Position } from "./facts";
-
-export function controlCall(action: string, values?: Values): Call {
-  return { script: "resources/galera/control.sh", action, values };
-}
-
-/** Runs a function of resources/galera/control.sh, and gives what it printed. */
-export function control({ ssh }: Context, node: Target, action: string, values?: Values): Promise<string> {
-  return ssh.run(node, controlCall(action, values));
-}
+import { nodeControl } from "./scripts";
 
 /** Hands the endpoint over if the node has it, and leaves the cluster in good order. */
 export async function stopNode(context: Context, node: Target): Promise<void> {
-  await control(context, node, "stop");
+  await context.ssh.run(node, nodeControl.stop());
 }
 
 /** Starts a new primary component from this node's data. No other may be alive. */
 export async function bootstrapNode(context: Context, node: Target): Promise<void> {
   context.say(`${node.name}: starting the cluster`);
-  await control(context, node, "bootstrap");
+  await context.ssh.run(node, nodeControl.bootstrap());
 }
 
 /** Joins the running cluster with the node's last good option file, and returns when it is in sync. */
 export async function joinNode(context: Context, node: Target): Promise<void> {
   context.say(`${node.name}: joining`);
-  await control(context, node, "start_known");
+  await context.ssh.run(node, nodeControl.start_known());
 }
 
 /** Stops the node and gives its true position, or nothing if it has no usable data. */
 export async function recoverPosition(context: Context, node: Target): Promise<Position | undefined> {
-  const line = parseFacts(await control(context, node, "position")).get("position")?.[0];
+  const { position: line } = await context.ssh.run(node, nodeControl.position());
   return line === undefined ? undefined : (parsePosition(line) ?? { uuid: NO_UUID, seqno: -1 });
 }
 
@@ -48,9 +38,9 @@ async function setLive(
   { restart, statements }: ConfigChange,
 ): Promise<string | undefined> {
   if (restart.length > 0) return restart.join(", ");
-  const said = await control(context, node, action, { STATEMENTS: statements.map((line) => `${line};`).join("\n") });
-  const refusal = parseFacts(said).get("refused")?.[0];
-  return refusal && `a value that it would not take live (${refusal})`;
+  const STATEMENTS = statements.map((line) => `${line};`).join("\n");
+  const { refused: refusal } = await context.ssh.run(node, nodeControl[action]({ STATEMENTS }));
+  return refusal === undefined ? undefined : `a value that it would not take live (${refusal})`;
 }
 
 /** Throws unless a client can log in to the node and write. */
@@ -62,7 +52,7 @@ export async function checkServesClients({ ssh }: Context, { name, target, fence
 /** Makes the file in use the good one. Nobody can log in to a new cluster yet, so that is tried when it is complete. */
 async function passGate(context: Context, node: NodeFacts): Promise<void> {
   if (!node.isNew && node.config.good !== node.config.next) await checkServesClients(context, node);
-  await control(context, node.target, "keep_config");
+  await context.ssh.run(node.target, nodeControl.keep_config());
 }
 
 /** Gives the node its last good file back, live if `undo` can do that, and throws `error` with the outcome. */
@@ -71,7 +61,7 @@ async function goBack(context: Context, node: NodeFacts, error: unknown, undo?: 
   context.say(`${name}: putting its last good settings back`);
   const restore = async () => {
     const mustRestart = !undo || (await setLive(context, target, "undo_live", undo));
-    if (mustRestart) await control(context, target, "start_known");
+    if (mustRestart) await context.ssh.run(target, nodeControl.start_known());
   };
   const outcome = await restore().then(
     () =>
@@ -86,7 +76,7 @@ async function goBack(context: Context, node: NodeFacts, error: unknown, undo?: 
 export async function startWithNextConfig(context: Context, node: NodeFacts): Promise<void> {
   const { target, config } = node;
   try {
-    await control(context, target, "start_next");
+    await context.ssh.run(target, nodeControl.start_next());
     await passGate(context, node);
   } catch (error) {
     if (config.good && config.good !== config.next) await goBack(context, node, error);

@@ -1,25 +1,30 @@
 # Reads a node's facts. Changes nothing.
+source ../../host/facts.sh
 source ./common.sh
 source ./exclusions.sh
 source ../health/verdict.sh
 
+is_writer() {
+  [[ -x $PROGRAM_DIR/writer ]] && "$PROGRAM_DIR/writer" is &>/dev/null || return 1
+}
+
 observe() {
   fact unit "$(systemctl show --property=SubState --value "$UNIT")"
-  fact hasData "$(has_data && echo true)"
-  fact hasVolume "$([[ ! -e $VOLUME_CLUSTER_FILE ]] || echo true)"
-  fact isNew "$([[ ! -e $NEW_MARKER ]] || echo true)"
-  fact fenced "$([[ ! -e $FENCE_FILE ]] || echo true)"
+  flag_fact hasData has_data
+  flag_fact hasVolume test -e "$VOLUME_CLUSTER_FILE"
+  flag_fact isNew test -e "$NEW_MARKER"
+  flag_fact fenced test -e "$FENCE_FILE"
   fact grastate "$(contents "$GRASTATE")"
   fact exclusions "$(contents "$EXCLUSIONS")"
   fact config "$(contents "$SERVER_CONFIG")"
   fact nextConfig "$(contents "$NEXT_CONFIG")"
   fact goodConfig "$(contents "$GOOD_CONFIG")"
-  fact writer "$([[ -x $PROGRAM_DIR/writer ]] && "$PROGRAM_DIR/writer" is 2>/dev/null && echo true)"
-  fact refusesLocalWrites "$([[ ! -e $REFUSAL_MARKER ]] || echo true)"
+  flag_fact writer is_writer
+  flag_fact refusesLocalWrites test -e "$REFUSAL_MARKER"
   fact full "$(full_volumes "$FULL_BYTES")"
   fact tooFullToJoin "$(full_volumes "$ROOM_TO_JOIN_BYTES")"
   fact takenOut "$(contents "$WATCH_DIR/taken-out")"
-  fact missedUp "$([[ ! -e $MISSED_FILE ]] || echo true)"
+  flag_fact missedUp test -e "$MISSED_FILE"
   read_verdict
   fact verdict "$VERDICT $VERDICT_SECONDS"
   observe_server
@@ -31,14 +36,17 @@ observe_server() {
   export -f sql && export SOCKET
   # shellcheck disable=SC2016 # expanded by the inner shell
   if said=$(timeout 8 bash -c 'sql "$0"' "$STATUS_QUERY" 2>&1); then
+    fact login answered
     printf '%s\n' "$said"
     # A node outside the primary component answers SHOW, and refuses this.
     sql "SET wsrep_sync_wait=0, max_statement_time=5;
       SELECT 'member', CONCAT(node_name, ' ', node_incoming_address) FROM mysql.wsrep_cluster_members" 2>/dev/null || true
   elif [[ $said == *'ERROR 1040 '* ]]; then
-    fact crowded true
+    fact login crowded
     [[ -z $VERDICT ]] || contents "$WATCH_DIR/status"
   elif [[ -z $said ]]; then
-    fact silent true
+    fact login silent
+  else
+    fact login failed
   fi
 }

@@ -1,5 +1,5 @@
 # Installs a Galera node and stages its option file. It never starts or restarts the server: that needs the whole
-# cluster in view. Values: CLUSTER, CONFIG, UNIT_TEXT, SERVICE_PROGRAM, WATCH_TEXT, WATCH_PROGRAM and those of install.sh.
+# cluster in view.
 source ./common.sh
 source ./exclusions.sh
 source ./guard.sh

@@ -1,8 +1,8 @@
-import type { Values } from "../../host/script";
+import type { ValuesOf } from "../../host/descriptor";
 import type { RepositoryArgs } from "./args";
+import type { REPOSITORY } from "./scripts";
 
-/** The values that resources/galera/install.sh reads. */
-export function repositoryValues(version: string, repository: RepositoryArgs | undefined): Values {
+export function repositoryValues(version: string, repository: RepositoryArgs | undefined): ValuesOf<typeof REPOSITORY> {
   if (!repository) return { SERIES: version, PACKAGE_SOURCE: "distribution" };
   return {
     SERIES: version,

@@ -1,11 +1,11 @@
 // Lets the nodes that leave the stack go before the firewall and the endpoint of the others forget them. Pulumi deletes
 // last, and until then such a node would hear from no writer and take the endpoint's address as well.
 import type { Context } from "../../host/operation";
-import { parseFacts } from "../../host/script";
 import type { Target } from "../../host/target";
 import { isInPrimary, leavingMembers, targetsOf, type NodeFacts } from "./facts";
 import { withClusterLock } from "./lock";
-import { control, stopNode } from "./node";
+import { stopNode } from "./node";
+import { nodeControl } from "./scripts";
 
 /** The stack no longer says how to reach a node that has left it, so each node keeps that. */
 export async function storeMembers(context: Context, node: Target, nodes: Target[]): Promise<void> {
@@ -17,12 +17,12 @@ export async function storeMembers(context: Context, node: Target, nodes: Target
     user,
     hostKey,
   }));
-  await control(context, node, "store_members", { MEMBERS: JSON.stringify(members) });
+  await context.ssh.run(node, nodeControl.store_members({ MEMBERS: JSON.stringify(members) }));
 }
 
 /** The members that `node` has stored. They are reached with its key and through its bastion. */
 export async function readMembers(context: Context, node: Target): Promise<Target[]> {
-  const stored = parseFacts(await control(context, node, "read_members")).get("members")?.[0] || "[]";
+  const stored = (await context.ssh.run(node, nodeControl.read_members())).members || "[]";
   const { privateKey, bastion } = node;
   return (JSON.parse(stored) as Target[]).map((member) => ({ ...member, privateKey, bastion }));
 }

@@ -2,6 +2,7 @@
 import type { Ssh } from "../../host/ssh";
 import type { Target } from "../../host/target";
 import { parseRows } from "../../mariadb/rows";
+import { activityScript } from "./scripts";
 
 export interface Session {
   id: number;
@@ -43,9 +44,7 @@ export function parseActivity(stdout: string): Activity {
 }
 
 export async function observeActivity(ssh: Ssh, node: Target): Promise<Activity> {
-  return parseActivity(
-    await ssh.run(node, { script: "resources/health/activity.sh", action: "sessions", timeoutSeconds: 30 }),
-  );
+  return parseActivity(await ssh.run(node, activityScript.sessions()));
 }
 
 /** A shorter wait is ordinary contention. */

@@ -37,7 +37,7 @@ fetch_deferred() {
   DEFERRED_PID=$!
 }
 
-# For operations, on a serving node. Values: STATEMENTS.
+# For operations, on a serving node.
 change_deferred() {
   sql "CREATE TABLE IF NOT EXISTS galerakit.deferred (node VARCHAR(64), topic VARCHAR(16), serial BIGINT NOT NULL,
     signature CHAR(64) NOT NULL, script MEDIUMTEXT NOT NULL, PRIMARY KEY (node, topic)) ENGINE=InnoDB CHARACTER SET ascii;
@@ -49,7 +49,7 @@ list_deferred() {
     EXECUTE IMMEDIATE IF(@made, 'SELECT DISTINCT node FROM galerakit.deferred', 'DO 0')"
 }
 
-# On a node that `pulumi up` reaches again. Values: SERIAL, TOPICS.
+# On a node that `pulumi up` reaches again.
 supersede_deferred() {
   local topic
   for topic in "${TOPICS[@]}"; do put_file "$DEFERRED_DIR/$topic" 644 "$SERIAL"; done

@@ -2,12 +2,13 @@
 // They run as root, so they are signed with a secret that only root on the nodes has.
 import { createHash } from "node:crypto";
 import { OperationError } from "../../core/errors";
+import type { Call } from "../../host/descriptor";
 import { sqlString } from "../../host/quote";
-import { codeOf, type Call, type Ssh } from "../../host/ssh";
+import { codeOf, type Ssh } from "../../host/ssh";
 import type { Target } from "../../host/target";
 import { readProbePassword } from "./probe";
+import { deferredScript } from "./scripts";
 
-const script = "resources/health/deferred.sh";
 const TOPICS = ["accounts", "firewall"] as const;
 
 const keyedDigest = (secret: string, text: string) => createHash("sha256").update(`${secret}\n${text}`).digest("hex");
@@ -35,17 +36,17 @@ export async function defer(
   }
   const row = deferredRow(secret, absent.name, topic, Date.now(), codeOf(absent, call));
   const STATEMENTS = `REPLACE INTO galerakit.deferred VALUES (${row.map(sqlString).join(", ")})`;
-  await ssh.run(live, { script, action: "change_deferred", values: { STATEMENTS } });
+  await ssh.run(live, deferredScript.change_deferred({ STATEMENTS }));
 }
 
 /** The names of the nodes for which something was left. */
 export async function nodesWithDeferred(ssh: Ssh, live: Target): Promise<string[]> {
-  return (await ssh.run(live, { script, action: "list_deferred" })).split("\n").filter(Boolean);
+  return (await ssh.run(live, deferredScript.list_deferred())).split("\n").filter(Boolean);
 }
 
 /** For a node that is back, and gets the stack as it is now. */
 export async function dropDeferred(ssh: Ssh, live: Target, back: Target): Promise<void> {
-  await ssh.run(back, { script, action: "supersede_deferred", values: { SERIAL: Date.now(), TOPICS: [...TOPICS] } });
+  await ssh.run(back, deferredScript.supersede_deferred({ SERIAL: Date.now(), TOPICS: [...TOPICS] }));
   const STATEMENTS = `DELETE FROM galerakit.deferred WHERE node = ${sqlString(back.name)}`;
-  await ssh.run(live, { script, action: "change_deferred", values: { STATEMENTS } });
+  await ssh.run(live, deferredScript.change_deferred({ STATEMENTS }));
 }

@@ -3,6 +3,7 @@ import { sqlIdentifier } from "../../host/quote";
 import type { Ssh } from "../../host/ssh";
 import type { Target } from "../../host/target";
 import { parseRows } from "../../mariadb/rows";
+import { activityScript } from "./scripts";
 
 export interface LocalTable {
   node: string;
@@ -12,11 +13,7 @@ export interface LocalTable {
 }
 
 export async function listLocalTables(ssh: Ssh, node: Target): Promise<LocalTable[]> {
-  const stdout = await ssh.run(node, {
-    script: "resources/health/activity.sh",
-    action: "local_tables",
-    timeoutSeconds: 120,
-  });
+  const stdout = await ssh.run(node, activityScript.local_tables());
   return parseRows(stdout).map(([database = "", table = "", engine = ""]) => ({
     node: node.name,
     database,

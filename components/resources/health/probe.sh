@@ -7,12 +7,10 @@ probe_password() {
   [[ ! -e $PROBE_FILE ]] || sed -n 's/^password=//p' "$PROBE_FILE"
 }
 
-# Values: PROBE_USER, PASSWORD.
 store_login() {
   put_file "$PROBE_FILE" 600 "[client]"$'\n'"user=$PROBE_USER"$'\n'"password=$PASSWORD"
 }
 
-# Values: ADDRESS (empty for the floating address, or else OWN_ADDRESS), PROBE_USER, VERIFY, STATEMENTS, LIMIT_SECONDS.
 probe() {
   local said status=0 security=(--skip-ssl)
   # A fenced cluster gets no new account.

@@ -1,14 +1,11 @@
 // Judges a node as a client would. `status` and the gate of a rolling change both ask here.
 import { randomBytes } from "node:crypto";
-import { OperationError } from "../../core/errors";
 import { waitFor } from "../../core/wait";
 import { sqlString } from "../../host/quote";
-import { parseFacts, type Values } from "../../host/script";
 import type { Ssh } from "../../host/ssh";
 import type { Target } from "../../host/target";
 import { PROBE_TABLE, PROBE_USER } from "../../mariadb/accounts/model";
-
-const script = "resources/health/probe.sh";
+import { probeScript } from "./scripts";
 
 export type Probe =
   /** `untried`: no `pulumi up` has given this node the probe's login yet. */
@@ -23,7 +20,7 @@ const GATE_ROW_BYTES = 20_000;
 
 /** Empty on a node that has none yet. */
 export function readProbePassword(ssh: Ssh, node: Target): Promise<string> {
-  return ssh.run(node, { script, action: "probe_password" });
+  return ssh.run(node, probeScript.probe_password());
 }
 
 /** The nodes' shared password, or a new one. It is kept on the nodes alone. */
@@ -33,7 +30,7 @@ export async function probePassword(ssh: Ssh, nodes: Target[]): Promise<string> 
 }
 
 export async function storeProbeLogin(ssh: Ssh, node: Target, password: string): Promise<void> {
-  await ssh.run(node, { script, action: "store_login", values: { PROBE_USER, PASSWORD: password } });
+  await ssh.run(node, probeScript.store_login({ PROBE_USER, PASSWORD: password }));
 }
 
 /** Each node has rows of its own, so that probes of two nodes never conflict. */
@@ -43,19 +40,17 @@ function writeRows({ name }: Target, rows: number[], bytes: number): string {
   return `SET lock_wait_timeout=${LIMIT_SECONDS}; BEGIN; REPLACE INTO ${PROBE_TABLE} VALUES ${values.join(", ")}; COMMIT;`;
 }
 
-export function parseProbe(stdout: string): Probe {
-  const facts = parseFacts(stdout);
-  const [outcome, error] = ["outcome", "error"].map((name) => facts.get(name)?.[0]);
+async function probe(
+  ssh: Ssh,
+  node: Target,
+  values: { ADDRESS: string; VERIFY: boolean; STATEMENTS: string },
+): Promise<Probe> {
+  const call = probeScript.probe({ OWN_ADDRESS: node.address, PROBE_USER, LIMIT_SECONDS, ...values });
+  const { outcome, error, loggedIn } = await ssh.run(node, call);
   if (outcome === "passed" || outcome === "untried") return { outcome };
-  const what = facts.has("loggedIn") ? "a write" : "a login";
-  if (outcome === "late") return { outcome: "failed", reason: `${what} had no answer within ${LIMIT_SECONDS} s` };
-  if (outcome === "refused") return { outcome: "failed", reason: `${what} failed (${error})` };
-  throw new OperationError(`The probe gave no outcome: ${stdout}`);
-}
-
-async function probe(ssh: Ssh, node: Target, values: Values): Promise<Probe> {
-  const all = { OWN_ADDRESS: node.address, PROBE_USER, LIMIT_SECONDS, ...values };
-  return parseProbe(await ssh.run(node, { script, action: "probe", values: all, timeoutSeconds: 60 }));
+  const what = loggedIn ? "a write" : "a login";
+  const how = outcome === "late" ? `had no answer within ${LIMIT_SECONDS} s` : `failed (${error})`;
+  return { outcome: "failed", reason: `${what} ${how}` };
 }
 
 /** From the writer, since the firewall admits no other node as a client. Behind a load balancer, at its own address. */

@@ -4,9 +4,9 @@ import { InputError } from "../../core/errors";
 import { absolutePath, matching } from "../../core/fields";
 import { readArguments } from "../../core/issues";
 import { PATHS } from "../../host/paths";
-import type { Values } from "../../host/script";
 import { LOG_FILES, logsSchema } from "../../spec/logs";
 import { policyProblems } from "./check";
+import type { RotationValues } from "./scripts";
 
 export const ROTATION_FILE = "/etc/logrotate.d/galerakit";
 export const ROTATION_UNIT = "galerakit-logrotate";
@@ -81,7 +81,7 @@ OnCalendar=*:23
 WantedBy=timers.target
 `;
 
-export function rotationValues(given: Rotation): Values {
+export function rotationValues(given: Rotation): RotationValues {
   const rotation = readArguments(rotationSchema, given);
   const { minSizeBytes: minSize, maxSizeBytes: maxSize, keep } = rotation;
   const problems = policyProblems({ minSize, maxSize, keep });

@@ -1,7 +1,8 @@
 import * as pulumi from "@pulumi/pulumi";
 import type { HostArgs } from "../../host/args";
-import { hostStep } from "../../host/step.resource";
+import { scriptStep } from "../../host/step.resource";
 import { rotationValues } from "./render";
+import { rotationStep } from "./scripts";
 
 export interface LogRotationArgs {
   /** The machine. Its root must be able to log in to the server by socket authentication. */
@@ -30,12 +31,7 @@ export class LogRotation extends pulumi.ComponentResource {
     const values = pulumi
       .output(rest)
       .apply(({ serverImage = "", ...rotation }) => ({ ...rotationValues(rotation), SERVER_IMAGE: serverImage }));
-    const programs = { FLUSH: "resources/logs/flush.sh" };
-    hostStep(
-      name,
-      { host, step: "logs", script: "logs/rotation.sh", removable: true, values, programs },
-      { parent: this },
-    );
+    scriptStep(name, { host, step: "logs", script: rotationStep, values }, { parent: this });
     this.registerOutputs({});
   }
 }

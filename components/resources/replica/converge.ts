@@ -2,23 +2,18 @@
 import { messageOf } from "../../core/errors";
 import type { Context } from "../../host/operation";
 import { sqlString } from "../../host/quote";
-import { parseFacts } from "../../host/script";
 import type { Target } from "../../host/target";
 import { formatPosition } from "../../mariadb/gtid";
-import { decide, type Decision, type OptionFiles } from "./decide";
+import { decide, type Decision } from "./decide";
 import { hasFilters } from "./filters";
 import { clusterConnection } from "./plan";
-import { Replica } from "./replica";
+import { Replica, withSql } from "./replica";
+import { replicaControl, replicaObserver, replicaServer } from "./scripts";
 import { seed } from "./seed";
 
 export interface ConvergeInput {
   replica: Target;
   nodes: Target[];
-}
-
-async function readOptionFiles(replica: Replica): Promise<OptionFiles> {
-  const files = parseFacts(await replica.run("observe", "read_option_files"));
-  return { staged: files.get("staged")?.[0] ?? "", good: files.get("good")?.[0] ?? "" };
 }
 
 async function changeLive(replica: Replica, statements: string[]): Promise<void> {
@@ -27,10 +22,10 @@ async function changeLive(replica: Replica, statements: string[]): Promise<void>
   const all = statements.length > 0 ? ["STOP ALL SLAVES", ...statements] : [];
   if (all.length > 0) replica.say("applying settings without a restart");
   try {
-    await replica.runWithSql("server", "change_live", all);
+    await replica.run(replicaServer.change_live(withSql(all)));
   } catch (error) {
     replica.context.say(`${messageOf(error)}. Restarting instead.`);
-    await replica.run("server", "restart");
+    await replica.run(replicaServer.restart());
   }
 }
 
@@ -43,7 +38,7 @@ async function attach(replica: Replica, position: string): Promise<void> {
     `SET GLOBAL gtid_slave_pos=${start}`,
     ...(server.logged.length === 0 ? [`SET GLOBAL gtid_binlog_state=${start}`] : []),
   ];
-  await replica.runWithSql("control", "attach", statements);
+  await replica.run(replicaControl.attach(withSql(statements)));
 }
 
 async function act(replica: Replica, nodes: Target[], decision: Decision): Promise<unknown> {
@@ -54,12 +49,12 @@ async function act(replica: Replica, nodes: Target[], decision: Decision): Promi
       return seed(replica, { plan: decision.plan, nodes, keepOld: false });
     case "restart":
       replica.say(decision.reason);
-      return replica.run("server", "restart");
+      return replica.run(replicaServer.restart());
     case "change":
       return changeLive(replica, decision.statements);
     case "upgrade":
       replica.say("upgrading its system tables");
-      return replica.run("server", "upgrade_tables");
+      return replica.run(replicaServer.upgrade_tables());
     case "attach":
       return attach(replica, decision.position);
     case "connect":
@@ -79,10 +74,11 @@ const MOST_ROUNDS = 10;
 /** The caller holds the replica's lock. */
 export async function converge(replica: Replica, nodes: Target[]): Promise<void> {
   for (let round = 0; round < MOST_ROUNDS; round++) {
-    const [facts, files] = await Promise.all([replica.observe(), readOptionFiles(replica)]);
+    const [facts, files] = await Promise.all([replica.observe(), replica.run(replicaObserver.read_option_files())]);
     const decision = decide(facts, files);
     const filters = clusterConnection(facts.plan)?.filters;
-    if (decision.action === "connect" && filters && hasFilters(filters)) await replica.run("control", "mark_filtered");
+    if (decision.action === "connect" && filters && hasFilters(filters))
+      await replica.run(replicaControl.mark_filtered());
     await act(replica, nodes, decision);
     if (decision.action === "leave") return;
     if (decision.action === "connect" || decision.action === "done") {

@@ -1,13 +1,14 @@
 // Reads what is true on a replica now.
 import { messageOf } from "../../core/errors";
 import { UnreachableError } from "../../host/connection";
-import { parseFacts } from "../../host/script";
+import type { Answer } from "../../host/descriptor";
 import type { Ssh } from "../../host/ssh";
 import type { Target } from "../../host/target";
 import { furthest, parsePosition, type Gtid } from "../../mariadb/gtid";
 import { parseRows } from "../../mariadb/rows";
 import { parseForks, type Fork } from "./forks";
 import { clusterConnection, type ReplicaPlan } from "./plan";
+import { replicaObserver } from "./scripts";
 
 export interface Coordinates {
   file: string;
@@ -133,34 +134,31 @@ function parseServer(answer: string): ServerFacts {
   };
 }
 
-export function parseReplicaFacts(target: Target, stdout: string): ReplicaFacts {
-  const facts = parseFacts(stdout);
-  const fact = (name: string) => facts.get(name)?.[0];
-  const changed = facts.get("changed") ?? [];
-  const [plan, server] = [fact("plan"), fact("server")];
+export function replicaFacts(target: Target, facts: Answer<typeof replicaObserver.observe>): ReplicaFacts {
+  const { data, dataSeries, imageSeries, unattached, paused, promoted, logsAt, certificates, noServer } = facts;
   return {
-    name: target.name,
-    target,
-    data: (fact("data") ?? "unknown") as ReplicaFacts["data"],
-    error: fact("serverError"),
-    starting: fact("unit") === "active",
-    plan: plan ? (JSON.parse(plan) as ReplicaPlan) : undefined,
-    dataSeries: fact("dataSeries"),
-    imageSeries: fact("imageSeries"),
-    unattached: fact("unattached"),
-    paused: fact("paused"),
-    promoted: fact("promoted"),
-    forks: parseForks(facts.get("fork")),
-    clearOf: fact("clear")?.split("\n") ?? [],
-    forksUnknown: facts.has("forksUnknown"),
-    watchedSinceSeed: facts.has("watched"),
-    detour: facts.has("detour"),
-    logsAt: fact("logsAt"),
-    wasFiltered: facts.has("filtered"),
-    skipped: fact("skipped")?.split("\n") ?? [],
-    certificates: facts.get("certificate")?.join("\n") ?? "",
-    changed: { container: changed.includes("container"), connections: changed.includes("connections") },
-    server: server ? parseServer(server) : undefined,
+    ...{ name: target.name, target, data, dataSeries, imageSeries, unattached, paused, promoted, logsAt },
+    error: noServer?.serverError,
+    starting: noServer?.unit === "active",
+    plan: facts.plan ? (JSON.parse(facts.plan) as ReplicaPlan) : undefined,
+    forks: parseForks([...facts.fork, facts.diverged ?? ""]),
+    clearOf: facts.clear?.split("\n") ?? [],
+    forksUnknown: facts.forksUnknown ?? false,
+    watchedSinceSeed: facts.watched,
+    detour: facts.detour ?? false,
+    wasFiltered: facts.filtered,
+    skipped: facts.skipped?.split("\n") ?? [],
+    certificates: certificates.trim(),
+    changed: { container: facts.containerChanged, connections: facts.connectionsChanged },
+    server: facts.server ? parseServer(facts.server) : undefined,
+  };
+}
+
+function unreachableReplica(target: Target, error: string): ReplicaFacts {
+  return {
+    ...{ name: target.name, target, data: "unknown", error, starting: false, certificates: "" },
+    ...{ forks: [], clearOf: [], skipped: [], changed: { container: false, connections: false } },
+    ...{ forksUnknown: false, watchedSinceSeed: false, detour: false, wasFiltered: false },
   };
 }
 
@@ -177,10 +175,9 @@ export function heldPosition(facts: ReplicaFacts): Gtid[] {
 
 export async function observeReplica(ssh: Ssh, target: Target): Promise<ReplicaFacts> {
   try {
-    const call = { script: "resources/replica/observe.sh", action: "observe", timeoutSeconds: 120 };
-    return parseReplicaFacts(target, await ssh.run(target, call));
+    return replicaFacts(target, await ssh.run(target, replicaObserver.observe()));
   } catch (error) {
     if (!(error instanceof UnreachableError)) throw error;
-    return { ...parseReplicaFacts(target, ""), error: messageOf(error) };
+    return unreachableReplica(target, messageOf(error));
   }
 }

@@ -1,11 +1,12 @@
 # On a Galera node: reads and adds to the places where the cluster's history has forked.
+source ../../host/facts.sh
 source ../health/refusals.sh
 
 # In the order in which the node's watch passes a refusal on, so that none slips between two readings.
 read_forks() {
   local inode offset sound id file said
+  flag_fact watched test -s "$REFUSALS_READ"
   if [[ -s $REFUSALS_READ ]]; then
-    fact watched true
     read -r inode offset sound <"$REFUSALS_READ"
     for id in $(unread_log "$inode" "$offset" | refused_in_log); do fact fork "$id $sound refused"; done
   fi

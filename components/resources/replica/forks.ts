@@ -2,13 +2,13 @@
 // second without an error, so equal positions hide it. The nodes list forks in galerakit.forks, and a replica is
 // diverged by each one that it is not known to be clear of.
 import { sqlString } from "../../host/quote";
-import { parseFacts } from "../../host/script";
 import type { Ssh } from "../../host/ssh";
 import type { Target } from "../../host/target";
 import { CREATE_FORKS_TABLE } from "../../mariadb/accounts/statements";
 import { formatPosition, missing, parsePosition, type Gtid } from "../../mariadb/gtid";
 import { isBeforeRestore, withoutNodeDomains } from "../../mariadb/identity";
 import { isServing, type NodeFacts } from "../galera/facts";
+import { forksScript } from "./scripts";
 
 export interface Fork {
   id: string;
@@ -76,13 +76,6 @@ export function describeFork({ sound, cause }: Fork): string {
   return `after GTID ${sound || "(none)"} ${what}`;
 }
 
-const onNode = (action: string, values = {}) => ({
-  script: "resources/replica/forks.sh",
-  action,
-  values,
-  timeoutSeconds: 60,
-});
-
 export interface ClusterForks {
   forks: Fork[];
   /** Whether a node serves, and each one that does looks out for refusals. Those of the first release do not. */
@@ -93,23 +86,23 @@ export interface ClusterForks {
 export async function readForks(ssh: Ssh, nodes: NodeFacts[]): Promise<ClusterForks> {
   const read = async (node: NodeFacts) => ({
     serving: isServing(node),
-    facts: parseFacts(await ssh.run(node.target, onNode("read_forks", { SERVING: isServing(node) }))),
+    facts: await ssh.run(node.target, forksScript.read_forks({ SERVING: isServing(node) })),
   });
   const answers = await Promise.all(nodes.filter(({ state }) => state !== "Unreachable").map(read));
   const serving = answers.filter((answer) => answer.serving);
   return {
-    forks: parseForks(answers.flatMap(({ facts }) => facts.get("fork") ?? [])),
-    watched: serving.length > 0 && serving.every(({ facts }) => facts.has("watched")),
+    forks: parseForks(answers.flatMap(({ facts }) => facts.fork)),
+    watched: serving.length > 0 && serving.every(({ facts }) => facts.watched),
   };
 }
 
 /** The cluster's last GTID from before this node's server started. */
 export async function firstPosition(ssh: Ssh, node: Target): Promise<string> {
-  return (await ssh.run(node, onNode("first_position"))).trim();
+  return (await ssh.run(node, forksScript.first_position())).trim();
 }
 
 export async function addFork(ssh: Ssh, node: Target, { id, sound, cause }: Fork): Promise<void> {
   const row = [id, sound, cause].map(sqlString).join(", ");
   const STATEMENTS = `${CREATE_FORKS_TABLE}; INSERT IGNORE INTO galerakit.forks VALUES (${row}, UTC_TIMESTAMP())`;
-  await ssh.run(node, onNode("add_fork", { STATEMENTS }));
+  await ssh.run(node, forksScript.add_fork({ STATEMENTS }));
 }

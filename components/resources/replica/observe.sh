@@ -1,4 +1,5 @@
 # Reads a replica's state and changes nothing.
+source ../../host/facts.sh
 source ./follow.sh
 
 # differ FILE...: whether any of them is staged in another form than the one that last worked.
@@ -20,9 +21,10 @@ data_state() {
   fi
 }
 
-# text_fact NAME FILE: no fact at all if the file does not exist.
-text_fact() {
-  [[ ! -e $2 ]] || fact "$1" "$(<"$2")"
+# After an interrupted change, nobody knows which configuration the server has.
+container_changed() {
+  differ quadlet image-id || [[ $(contents "$SERVER_CONFIG") != "$(contents "$GOOD_DIR/my.cnf")" ||
+    $(contents "$QUADLET_FILE") != "$(contents "$GOOD_DIR/quadlet")" ]]
 }
 
 # The watch marks a fork within seconds, but must not be the only one to look.
@@ -38,22 +40,18 @@ observe_cluster() {
 observe() {
   local answer
   fact data "$(data_state)"
-  text_fact plan "$STAGED_DIR/plan.json"
-  text_fact dataSeries "$SERIES_FILE"
-  text_fact imageSeries "$STAGED_DIR/series"
-  text_fact unattached "$UNATTACHED_FILE"
-  text_fact paused "$PAUSED_FILE"
-  text_fact promoted "$PROMOTED_FILE"
-  [[ ! -e $FILTERED_FILE ]] || fact filtered true
-  [[ ! -e $WATCHED_FILE ]] || fact watched true
-  text_fact skipped "$SKIPPED_FILE"
-  text_fact certificate "$TLS_DIR/cert.pem"
-  text_fact certificate "$TLS_DIR/ca.pem"
-  if differ plan.json passwords.json; then fact changed connections; fi
-  if differ quadlet image-id; then fact changed container; fi
-  # After an interrupted change, nobody knows which configuration the server has.
-  [[ $(contents "$SERVER_CONFIG") == "$(contents "$GOOD_DIR/my.cnf")" ]] || fact changed container
-  [[ $(contents "$QUADLET_FILE") == "$(contents "$GOOD_DIR/quadlet")" ]] || fact changed container
+  file_fact plan "$STAGED_DIR/plan.json"
+  file_fact dataSeries "$SERIES_FILE"
+  file_fact imageSeries "$STAGED_DIR/series"
+  file_fact unattached "$UNATTACHED_FILE"
+  file_fact paused "$PAUSED_FILE"
+  file_fact promoted "$PROMOTED_FILE"
+  flag_fact filtered test -e "$FILTERED_FILE"
+  flag_fact watched test -e "$WATCHED_FILE"
+  file_fact skipped "$SKIPPED_FILE"
+  fact certificates "$(contents "$TLS_DIR/cert.pem")"$'\n'"$(contents "$TLS_DIR/ca.pem")"
+  flag_fact connectionsChanged differ plan.json passwords.json
+  flag_fact containerChanged container_changed
 
   if answer=$(sql 'SELECT @@version AS version, @@read_only AS readOnly, @@gtid_slave_pos AS applied,
       @@gtid_binlog_pos AS logged, @@slave_parallel_threads AS threads; SHOW ALL SLAVES STATUS' --column-names 2>&1); then
@@ -61,12 +59,13 @@ observe() {
     if load_source; then report_following; fi
     observe_cluster
   else
+    no_fact server
     fact unit "$(systemctl is-active "$UNIT" || true)"
     fact serverError "$answer"
   fi
   # Last, since the watch may have marked a fork meanwhile.
-  text_fact fork "$DIVERGED_FILE"
-  text_fact clear "$CLEAR_FILE"
+  file_fact diverged "$DIVERGED_FILE"
+  file_fact clear "$CLEAR_FILE"
 }
 
 # Apart from `observe`, so that they are read only when they are needed.
@@ -75,6 +74,6 @@ read_passwords() {
 }
 
 read_option_files() {
-  text_fact staged "$STAGED_DIR/my.cnf"
-  text_fact good "$GOOD_DIR/my.cnf"
+  fact staged "$(contents "$STAGED_DIR/my.cnf")"
+  fact good "$(contents "$GOOD_DIR/my.cnf")"
 }

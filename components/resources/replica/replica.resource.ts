@@ -5,7 +5,7 @@ import { DAY, GiB } from "../../core/units";
 import { operationStep } from "../../host/operation-step.resource";
 import { TLS_FILES } from "../../host/paths";
 import { assignments } from "../../host/script";
-import { hostStep, resolveTarget } from "../../host/step.resource";
+import { scriptStep, resolveTarget } from "../../host/step.resource";
 import { REPLICATION_USER } from "../../mariadb/accounts/model";
 import { replicaIds } from "../../mariadb/identity";
 import { DEFAULT_REPLICA_PORT } from "../../mariadb/ports";
@@ -15,6 +15,7 @@ import type { QuadletReplicaArgs } from "./args";
 import { renderOptionFile, renderQuadlet, type ReplicaConfig } from "./config";
 import { optionsOf, passwordsOf } from "./options";
 import { authorityFile, planReplica } from "./plan";
+import { replicaStep } from "./scripts";
 
 const DEFAULT_SIZES = { redoLogBytes: GiB, maxBinlogBytes: GiB, binlogRetentionSeconds: 7 * DAY };
 
@@ -99,16 +100,14 @@ export class QuadletReplica extends pulumi.ComponentResource {
     const values = stagedValues(args);
     super("galerakit:index:QuadletReplica", name, {}, options);
     const { host, cluster } = args;
-    const prepared = hostStep(
+    const prepared = scriptStep(
       name,
       {
         host,
         step: ROLES.replica.step,
-        script: "replica/prepare.sh",
-        removable: true,
+        script: replicaStep,
         values,
         secrets: { PASSWORDS: passwordFile(args), SOURCE_LOGIN: sourceLogin(args) },
-        programs: { GUARD_PROGRAM: "resources/replica/guard.sh", WATCH_PROGRAM: "resources/replica/watch.sh" },
       },
       { parent: this, dependsOn: options?.dependsOn },
     );

@@ -1,20 +1,24 @@
 // One replica's host, as operations use it.
 import { OperationError } from "../../core/errors";
 import { waitFor } from "../../core/wait";
+import type { Call } from "../../host/descriptor";
 import type { Context } from "../../host/operation";
-import type { Values } from "../../host/script";
 import type { Target } from "../../host/target";
 import { parseRows } from "../../mariadb/rows";
 import { assessReplica, SOURCE_LOG_ERROR, whyNoServer, type ReplicaStatus } from "./assess";
 import { liveClusterConnection, observeReplica, type ReplicaFacts, type ServerFacts } from "./facts";
 import { formatFork, type Fork } from "./forks";
 import type { Passwords, ReplicaPlan } from "./plan";
+import { replicaControl, replicaObserver } from "./scripts";
 import { connectionStatements } from "./statements";
 
 /** The facts of a replica whose server answers. */
 export type RunningFacts = ReplicaFacts & { server: ServerFacts; plan: ReplicaPlan };
 
 const CONNECT_SECONDS = 60;
+
+/** The values of an action that executes SQL as part of its work. */
+export const withSql = (statements: string[]) => ({ STATEMENTS: statements.join(";\n") });
 
 export class Replica {
   constructor(
@@ -30,19 +34,13 @@ export class Replica {
     return new OperationError(`${this.target.name}: ${text}`);
   }
 
-  /** Runs a function of resources/replica/<script>.sh. */
-  run(script: string, action: string, values?: Values): Promise<string> {
-    return this.context.ssh.run(this.target, { script: `resources/replica/${script}.sh`, action, values });
-  }
-
-  /** Runs a function that executes `statements` as part of its work. */
-  runWithSql(script: string, action: string, statements: string[]): Promise<string> {
-    return this.run(script, action, { STATEMENTS: statements.join(";\n") });
+  run<Result>(call: Call<Result>): Promise<Result> {
+    return this.context.ssh.run(this.target, call);
   }
 
   /** The statements stay out of the binary logs. */
   async sql(...statements: string[]): Promise<string[][]> {
-    return parseRows(await this.runWithSql("control", "run_sql", statements));
+    return parseRows(await this.run(replicaControl.run_sql(withSql(statements))));
   }
 
   observe(): Promise<ReplicaFacts> {
@@ -61,7 +59,7 @@ export class Replica {
   async observeFollowing(): Promise<RunningFacts> {
     const facts = await this.observeRunning();
     if (!facts.detour && liveClusterConnection(facts)?.receiveError?.code !== SOURCE_LOG_ERROR) return facts;
-    await this.run("control", "follow_cluster");
+    await this.run(replicaControl.follow_cluster());
     return this.observeRunning();
   }
 
@@ -74,15 +72,12 @@ export class Replica {
   }
 
   async markDiverged(forks: Fork[]): Promise<void> {
-    await this.run("control", "mark_diverged", { MARK: forks.map(formatFork).join("\n") });
+    await this.run(replicaControl.mark_diverged({ MARK: forks.map(formatFork).join("\n") }));
   }
 
   /** Runs `work` while no other operation is at work on this replica. */
   async locked<T>(work: () => Promise<T>): Promise<T> {
-    const release = await this.context.ssh.hold(this.target, {
-      script: "resources/replica/control.sh",
-      action: "hold_lock",
-    });
+    const release = await this.context.ssh.hold(this.target, replicaControl.hold_lock());
     try {
       return await work();
     } finally {
@@ -95,10 +90,10 @@ export class Replica {
     await this.sql("STOP ALL SLAVES");
     const [{ plan, server }, passwords] = await Promise.all([
       this.observeRunning(),
-      this.run("observe", "read_passwords"),
+      this.run(replicaObserver.read_passwords()),
     ]);
     const statements = connectionStatements(plan, JSON.parse(passwords) as Passwords, server);
-    await this.runWithSql("control", "configure_connections", statements);
+    await this.run(replicaControl.configure_connections(withSql(statements)));
   }
 
   /** Returns when all connections run. Lag is no reason to wait. */

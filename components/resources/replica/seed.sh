@@ -5,8 +5,8 @@ source ./server.sh
 
 # On the donor. The redo log, the write-set cache and temporary files are not part of a copy.
 measure_donor() {
-  du --summarize --block-size=1 --exclude='galera.cache' --exclude='gcache.*' --exclude='ib_logfile*' \
-    --exclude='ibtmp*' "$DATA_DIR" 2>/dev/null | cut -f 1 || true
+  fact bytes "$(du --summarize --block-size=1 --exclude='galera.cache' --exclude='gcache.*' --exclude='ib_logfile*' \
+    --exclude='ibtmp*' "$DATA_DIR" 2>/dev/null | cut -f 1)"
 }
 
 # On the donor. While mariadb-backup blocks commits, Galera takes the node out of flow control by itself.
@@ -27,7 +27,8 @@ measure_room() {
   podman rm --force --ignore --time=0 galerakit-seed >/dev/null
   rm -rf "$SEED_DIR" "$SEED_DIR.old"
   fact free "$(df --block-size=1 --output=avail "${DATA_DIR%/*}" | tail -n 1)"
-  fact used "$(du --summarize --block-size=1 "$DATA_DIR" 2>/dev/null | cut -f 1)"
+  # The total is 0 where there is no data directory yet.
+  fact used "$(du --summarize --total --block-size=1 "$DATA_DIR" 2>/dev/null | tail -n 1 | cut -f 1)"
 }
 
 # in_seed_directory SCRIPT
@@ -83,6 +84,7 @@ make_empty() {
       --skip-general-log || { cat /tmp/error.log; exit 1; }' <"$STAGED_DIR/my.cnf" 2>&1) ||
     die "mariadb-install-db failed:"$'\n'"$(tail -n 5 <<<"$report")"
   fact series "$(<"$STAGED_DIR/series")"
+  fact position ''
 }
 
 # They may be all that leads from the last backup to the moment before the reseed. Fails if some are not archived.

@@ -1,6 +1,6 @@
 // Gives a replica a fresh copy of the data. Its old data stays in place until the copy is whole, if both fit.
 import { formatSize } from "../../core/units";
-import { parseFacts, type Values } from "../../host/script";
+import type { Answer } from "../../host/descriptor";
 import type { Target } from "../../host/target";
 import { formatPosition, furthest, overlay, parsePosition, type Gtid } from "../../mariadb/gtid";
 import { isNodeDomain } from "../../mariadb/identity";
@@ -10,6 +10,7 @@ import { withClusterLock } from "../galera/lock";
 import { describeFork, earliest, forksOfFile, forksOfOldData, formatFork, readForks } from "./forks";
 import { clusterConnection, type ReplicaPlan } from "./plan";
 import type { Replica } from "./replica";
+import { seedScript } from "./scripts";
 
 interface Copy {
   series: string;
@@ -17,10 +18,10 @@ interface Copy {
   position: Gtid[];
 }
 
-function parseCopy(stdout: string): Copy {
-  const facts = parseFacts(stdout);
-  return { series: facts.get("series")?.[0] ?? "", position: parsePosition(facts.get("position")?.[0] ?? "") };
-}
+const parseCopy = ({ series, position }: Answer<typeof seedScript.receive>): Copy => ({
+  series,
+  position: parsePosition(position),
+});
 
 /**
  * Where a copy of a node ends. What other nodes have logged for themselves counts as seen: it is not the cluster's
@@ -32,17 +33,16 @@ export function seedPosition(copied: Gtid[], nodes: Pick<NodeFacts, "gtid" | "wr
 }
 
 /** Runs a step that ends the old data's service, and tells what became of that. */
-async function retire(replica: Replica, action: string, values: Values): Promise<void> {
-  const facts = parseFacts(await replica.run("seed", action, values));
-  const aside = [...new Set(facts.get("aside"))].join(" and ");
-  if (facts.has("unarchived")) replica.say("warning: its last binary logs could not be archived, so they are kept");
+async function retire(replica: Replica, call: ReturnType<typeof seedScript.adopt>): Promise<void> {
+  const facts = await replica.run(call);
+  const aside = [...new Set(facts.aside)].join(" and ");
+  if (facts.unarchived) replica.say("warning: its last binary logs could not be archived, so they are kept");
   if (aside) replica.say(`the old data is in ${aside}. Delete it when you no longer need it`);
 }
 
 /** Without a size, the copy is taken to be as large as the data that it replaces. */
 async function makeRoom(replica: Replica, { bytes, file = "" }: { bytes?: number; file?: string }, keepOld: boolean) {
-  const room = parseFacts(await replica.run("seed", "measure_room", { FILE: file }));
-  const [free = 0, used = 0] = ["free", "used"].map((name) => Number(room.get(name)?.[0]));
+  const { free, used } = await replica.run(seedScript.measure_room({ FILE: file }));
   const needed = bytes ?? used;
   if (needed <= free) return;
   const numbers = `the copy needs ${formatSize(needed)}, and its data volume has ${formatSize(free)} free`;
@@ -57,7 +57,7 @@ async function makeRoom(replica: Replica, { bytes, file = "" }: { bytes?: number
       `${numbers} beside the old data, which may hold rows that the cluster lacks. Grow the volume, or give those rows up with \`galerakit replica reseed <stack> ${replica.target.name} --discard-old --confirm <the cluster's name>\`.`,
     );
   replica.say(`${numbers}, so the old data goes first`);
-  await retire(replica, "retire_data", { KEEP_OLD: false });
+  await retire(replica, seedScript.retire_data({ KEEP_OLD: false }));
 }
 
 async function copyNode(
@@ -72,25 +72,24 @@ async function copyNode(
   if (candidates.length === 0)
     throw replica.error(`there is no node ${wanted} to copy. The nodes are ${namesOf(nodes)}.`);
   const donor = chooseDonor(candidates);
-  const bytes = Number(await ssh.run(donor.target, { script: "resources/replica/seed.sh", action: "measure_donor" }));
+  const { bytes } = await ssh.run(donor.target, seedScript.measure_donor());
   await makeRoom(replica, { bytes }, keepOld);
 
   replica.say(`copying ${formatSize(bytes)} from ${donor.name}${donor.writer ? ", which is the writer" : ""}`);
-  const call = (action: string) => ({ script: "resources/replica/seed.sh", action });
-  const copy = parseCopy(await ssh.pipe(donor.target, call("send"), replica.target, call("receive")));
+  const copy = parseCopy(await ssh.pipe(donor.target, seedScript.send(), replica.target, seedScript.receive()));
   return { ...copy, position: seedPosition(copy.position, nodes) };
 }
 
 async function copyFile(replica: Replica, file: string, keepOld: boolean): Promise<Copy> {
   await makeRoom(replica, { file }, keepOld);
   replica.say(`unpacking ${file}`);
-  return parseCopy(await replica.run("seed", "read_file", { FILE: file }));
+  return parseCopy(await replica.run(seedScript.read_file({ FILE: file })));
 }
 
 async function makeEmpty(replica: Replica, keepOld: boolean): Promise<Copy> {
   await makeRoom(replica, { bytes: 0 }, keepOld);
   replica.say("making an empty database");
-  return parseCopy(await replica.run("seed", "make_empty"));
+  return parseCopy(await replica.run(seedScript.make_empty()));
 }
 
 export interface SeedRequest {
@@ -119,19 +118,22 @@ export async function seed(replica: Replica, request: SeedRequest): Promise<void
   const { file } = request.plan.seed;
   const fork = file && follows ? earliest(forksOfFile(position, [...forks, ...old.forks])) : undefined;
   if (fork) {
-    await replica.run("seed", "discard_copy");
+    await replica.run(seedScript.discard_copy());
     throw replica.error(
       `${file} may hold rows that the cluster lacks: ${describeFork(fork)}, and nothing shows that the file ends before that. Nothing was changed. Copy a node instead, with \`galerakit replica reseed <stack> ${replica.target.name}\`.`,
     );
   }
-  await retire(replica, "adopt", {
-    SERIES: series,
-    POSITION: formatPosition(position),
-    KEEP_OLD: request.keepOld,
-    WATCHED: watched && follows && !file,
-    OLD_FORKS: forksOfOldData(old, follows ? forks : [])
-      .map(formatFork)
-      .join("\n"),
-    CLEAR_OF: forks.map(({ id }) => id).join("\n"),
-  });
+  await retire(
+    replica,
+    seedScript.adopt({
+      SERIES: series,
+      POSITION: formatPosition(position),
+      KEEP_OLD: request.keepOld,
+      WATCHED: watched && follows && !file,
+      OLD_FORKS: forksOfOldData(old, follows ? forks : [])
+        .map(formatFork)
+        .join("\n"),
+      CLEAR_OF: forks.map(({ id }) => id).join("\n"),
+    }),
+  );
 }

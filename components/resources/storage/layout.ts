@@ -2,13 +2,10 @@
 import type { HostPlan } from "../../capacity/plan";
 import { InputError, type Problem } from "../../core/errors";
 import { formatSize, MiB } from "../../core/units";
-import type { Values } from "../../host/script";
-import type { Call } from "../../host/ssh";
 import type { StackHost } from "../../spec/hosts";
 import type { StackSpec } from "../../spec/schema";
 import { VOLUME_GROUP, VOLUME_NAMES, Filesystem, StorageMode, type VolumeName } from "../../spec/storage";
-
-export const VOLUMES_SCRIPT = "storage/volumes.sh";
+import type { VolumeValues } from "./scripts";
 
 /** mkfs.xfs refuses less than 300 MB. */
 const SMALLEST_VOLUME_BYTES = 320 * MiB;
@@ -70,10 +67,10 @@ function layoutProblems({ mode, filesystem, disks = [], volumes, snapshotBytes =
   return problems;
 }
 
-export function volumeValues(layout: VolumeLayout): Values {
+export function volumeValues(layout: VolumeLayout): VolumeValues {
   const problems = layoutProblems(layout);
   if (problems.length > 0) throw new InputError(problems);
-  const values: Values = {
+  const values: VolumeValues = {
     MODE: layout.mode ?? "lvm",
     GROUP: VOLUME_GROUP,
     FILESYSTEM: layout.filesystem ?? "xfs",
@@ -111,9 +108,4 @@ export function stackLayout<Disk>(
     waitSeconds: spec.aws ? 600 : undefined,
     key: host.key,
   };
-}
-
-/** Fails, having changed nothing, wherever making the volumes would be refused. */
-export function checkVolumesCall(layout: VolumeLayout): Call {
-  return { script: VOLUMES_SCRIPT, action: "check", values: volumeValues(layout) };
 }

@@ -1,9 +1,10 @@
 import * as pulumi from "@pulumi/pulumi";
 import type { HostArgs } from "../../host/args";
 import { PATHS } from "../../host/paths";
-import { hostStep } from "../../host/step.resource";
+import { scriptStep } from "../../host/step.resource";
 import type { Filesystem, StorageMode } from "../../spec/storage";
-import { VOLUMES_SCRIPT, volumeValues } from "./layout";
+import { volumeValues } from "./layout";
+import { volumesStep } from "./scripts";
 
 /** One volume. */
 export interface VolumeArgs {
@@ -45,7 +46,7 @@ export class LvmVolumes extends pulumi.ComponentResource {
     super("galerakit:index:LvmVolumes", name, {}, options);
     const { host, ...layout } = args;
     const values = pulumi.output(layout).apply(volumeValues);
-    const step = hostStep(name, { host, step: "volumes", script: VOLUMES_SCRIPT, values }, { parent: this });
+    const step = scriptStep(name, { host, step: "volumes", script: volumesStep, values }, { parent: this });
     const mountPoints = layout.volumes.map((volume) => [volume.name, `${PATHS.VOLUME_ROOT}/${volume.name}`] as const);
     this.mountPoints = step.id.apply(() => Object.fromEntries(mountPoints));
     this.registerOutputs({ mountPoints: this.mountPoints });

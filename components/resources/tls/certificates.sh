@@ -1,5 +1,5 @@
-# A host's certificate, key and CAs. Values for install_certificate: BUNDLE, CERTIFICATE, KEY, ORDER.
-source ../../host/lib.sh
+# A host's certificate, key and CAs.
+source ../../host/facts.sh
 
 # Copies of what the server has loaded. The files in TLS_DIR are ahead of them after a reload that failed.
 LOADED_DIR=$STATE_DIR/tls
@@ -12,12 +12,18 @@ server_runs() {
   unit_runs galerakit-mariadb.service || unit_runs galerakit-replica.service
 }
 
+member_runs() {
+  server_runs || unit_runs galerakit-garbd.service
+}
+
 observe() {
-  if server_runs || unit_runs galerakit-garbd.service; then fact running true; fi
+  flag_fact running member_runs
   fact certificate "$(contents "$LOADED_DIR/cert.pem")"
   fact bundle "$(contents "$LOADED_DIR/ca.pem")"
   if [[ -s $TLS_DIR/key.pem ]] && cmp -s {"$LOADED_DIR","$TLS_DIR"}/cert.pem && cmp -s {"$LOADED_DIR","$TLS_DIR"}/ca.pem; then
     fact order "$(contents "$LOADED_DIR/order")"
+  else
+    no_fact order
   fi
 }
 

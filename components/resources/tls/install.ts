@@ -2,12 +2,12 @@
 import { createHash } from "node:crypto";
 import { OperationError } from "../../core/errors";
 import type { Context } from "../../host/operation";
-import { parseFacts } from "../../host/script";
 import type { Ssh } from "../../host/ssh";
 import type { Target } from "../../host/target";
 import { trustConflicts, type TlsFacts } from "./decide";
 import { issueCertificate, type CertificateRequest } from "./issue";
 import { bundleOf, certificatesIn, trusts, type KeyPair } from "./pem";
+import { certificatesScript } from "./scripts";
 
 export interface InstallInput {
   target: Target;
@@ -21,18 +21,8 @@ export interface InstallInput {
   revisions: (string | number)[];
 }
 
-const script = "resources/tls/certificates.sh";
-
-async function observe(ssh: Ssh, target: Target): Promise<TlsFacts & { order: string }> {
-  const facts = parseFacts(await ssh.run(target, { script, action: "observe", timeoutSeconds: 120 }));
-  const fact = (name: string) => facts.get(name)?.[0] ?? "";
-  return {
-    name: target.name,
-    running: fact("running") === "true",
-    certificate: fact("certificate"),
-    bundle: fact("bundle"),
-    order: fact("order"),
-  };
+async function observe(ssh: Ssh, target: Target): Promise<TlsFacts & { order?: string }> {
+  return { name: target.name, ...(await ssh.run(target, certificatesScript.observe())) };
 }
 
 function refusal(name: string, conflicts: string[]): OperationError {
@@ -60,6 +50,6 @@ export async function run(input: InstallInput, { ssh, say }: Context): Promise<u
     if (conflicts.length > 0) throw refusal(target.name, conflicts);
   }
   const values = { BUNDLE: bundle, CERTIFICATE: certificate, KEY: key, ORDER: order };
-  await ssh.run(target, { script, action: "install_certificate", values });
+  await ssh.run(target, certificatesScript.install_certificate(values));
   say(`${target.name}: new certificate, valid until ${certificatesIn(certificate)[0]?.validTo}`);
 }

@@ -263,7 +263,7 @@ test("a first host key gives way to the lasting one", async () => {
     bastion: { host: "127.0.0.1", port: sshPort, user: LAB_USER, hostKey },
   };
   const whoami = (key) =>
-    withSsh((ssh) => ssh.run({ ...target, hostKey: key }, { script: "host/lib.sh", action: "id -un" }));
+    withSsh((ssh) => ssh.run({ ...target, hostKey: key }, { script: "host/lib.sh", action: "id -un", read: String }));
   const input = { target, bootKey, privateHostKey: lasting.privateKey };
   await enrol(input);
   await enrol(input);

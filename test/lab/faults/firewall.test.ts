@@ -1,5 +1,6 @@
 // The firewall's script against real firewalld. One container serves; the other dials it. The cases build on each other.
-import { policyValues, FIREWALL_SCRIPT } from "../../../components/resources/firewall/policy";
+import { policyValues } from "../../../components/resources/firewall/policy";
+import { firewallStep } from "../../../components/resources/firewall/scripts";
 import { freshHosts, labSite } from "../../../scripts/dev/harness";
 import { labExec, labHost, reboot } from "../../../scripts/lab";
 import { dial } from "../checks/firewall";
@@ -15,7 +16,7 @@ const FLOATING = "10.77.0.98";
 
 const on = (script) => labExec(SERVER, script);
 const run = (action, rules, policy = "galerakit") =>
-  runOn(SERVER, { script: FIREWALL_SCRIPT, action, values: policyValues(policy, rules) });
+  runOn(SERVER, { script: firewallStep.file, action, values: policyValues(policy, rules) });
 const reach = (port, address = server) => dial(CLIENT, address, port);
 const listen = (...ports) =>
   on(ports.map((port) => `systemd-run -q socat TCP-LISTEN:${port},fork,reuseaddr 'SYSTEM:echo ${port}'`).join("\n"));

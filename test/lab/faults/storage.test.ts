@@ -1,6 +1,7 @@
 // The volumes' script against real LVM, on the VM's two small disks and on loop devices. The cases build on each other.
 import { GiB, MiB } from "../../../components/core/units";
-import { checkVolumesCall } from "../../../components/resources/storage/layout";
+import { volumeValues } from "../../../components/resources/storage/layout";
+import { volumesStep } from "../../../components/resources/storage/scripts";
 import { freshHosts, labSite } from "../../../scripts/dev/harness";
 import { labExec, reboot } from "../../../scripts/lab";
 import { runOn } from "../checks/host";
@@ -13,7 +14,7 @@ const SMALL = 320 * MiB;
 const LINK = "/dev/disk/by-id/fault-test";
 
 const on = (script) => labExec(VM, script);
-const callOf = (layout) => checkVolumesCall({ waitSeconds: 0, key: "replicas.replica1", ...layout });
+const callOf = (layout) => volumesStep.check(volumeValues({ waitSeconds: 0, key: "replicas.replica1", ...layout }));
 const check = (layout) => runOn(VM, callOf(layout));
 const apply = (layout, before = "") => runOn(VM, { ...callOf(layout), action: `${before}\napply` });
 const only = (disk, bytes = SMALL) => ({ disks: [disk], volumes: [{ name: "data", bytes }] });

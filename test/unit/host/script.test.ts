@@ -3,9 +3,10 @@ import { tmpdir } from "node:os";
 import path from "node:path";
 import execa from "execa";
 import fc from "fast-check";
+import { fact, readFacts } from "../../../components/host/facts";
 import { knownHostKey } from "../../../components/host/known-hosts";
 import { shellQuote } from "../../../components/host/quote";
-import { assignments, bundleScript, parseFacts, withoutComments } from "../../../components/host/script";
+import { assignments, bundleScript, withoutComments } from "../../../components/host/script";
 import { withoutRemovalSteps } from "../../../components/operations/forget/forget";
 
 const folder = mkdtempSync(path.join(tmpdir(), "galerakit-test-"));
@@ -21,9 +22,10 @@ test("any text goes to bash and comes back as a fact, unchanged", () => {
   const awkward = fc.string({ unit: fc.constantFrom(..."a '\"\\$`!*~#;&|(){}<>\n\t\r%né😀\u2028") });
   const texts = fc.sample(awkward, { seed: 3, numRuns: 500 });
   expect(
-    parseFacts(bash("host/lib.sh", { TEXTS: texts }, 'for text in "${TEXTS[@]}"; do fact text "$text"; done')).get(
-      "text",
-    ),
+    readFacts(
+      { text: fact.list },
+      bash("host/lib.sh", { TEXTS: texts }, 'for text in "${TEXTS[@]}"; do fact text "$text"; done'),
+    ).text,
   ).toEqual(texts);
   expect(() => shellQuote("a\0b")).toThrow("NUL");
 });

@@ -1,27 +1,38 @@
 # What the commands read from a host, and how they start its jobs.
+source ../../../host/facts.sh
 source ./offsite.sh
 
-observe() {
-  local job record
-  [[ -e $BACKUP_CONFIG ]] || return 0
-  load_settings
-  fact since "$(contents "$RECORDS/since")"
-  fact interval.backup "$BACKUP_INTERVAL_SECONDS"
-  fact interval.archive "$ARCHIVE_INTERVAL_SECONDS"
-  ((DRILL_INTERVAL_SECONDS == 0)) || fact interval.drill "$DRILL_INTERVAL_SECONDS"
-  ! $OFFSITE || fact interval.offsite "$ARCHIVE_INTERVAL_SECONDS"
-  for job in backup archive offsite drill; do
+# observe_job JOB INTERVAL_SECONDS
+observe_job() {
+  local busy=false
+  if [[ -e $RECORDS/$1.json ]]; then
     # Held from before the record is read, or a run that ends just now would look killed.
-    [[ -e $RECORDS/$job.json ]] || continue
-    exec 8<"$RECORDS/$job.lock"
-    flock -n -s 8 || fact busy "$job"
-    record=$(<"$RECORDS/$job.json")
+    exec 8<"$RECORDS/$1.lock"
+    flock -n -s 8 || busy=true
+    file_fact "$1.record" "$RECORDS/$1.json"
     exec 8<&-
-    fact "record.$job" "$record"
-    fact "stage.$job" "$(contents "$RECORDS/$job.stage")"
-  done
-  [[ ! -e $FORKS_FILE ]] || fact forks "$(<"$FORKS_FILE")"
-  [[ ! -e $BACKUP_DIR/latest/manifest.json ]] || fact latest "$(jq -c 'del(.files)' "$BACKUP_DIR/latest/manifest.json")"
+  else
+    no_fact "$1.record"
+  fi
+  fact "$1.busy" "$busy"
+  fact "$1.interval" "$2"
+  fact "$1.stage" "$(contents "$RECORDS/$1.stage")"
+}
+
+observe() {
+  local manifest=$BACKUP_DIR/latest/manifest.json
+  if [[ -e $BACKUP_CONFIG ]]; then
+    load_settings
+    fact since "$(contents "$RECORDS/since")"
+    observe_job backup "$BACKUP_INTERVAL_SECONDS"
+    observe_job archive "$ARCHIVE_INTERVAL_SECONDS"
+    if $OFFSITE; then observe_job offsite "$ARCHIVE_INTERVAL_SECONDS"; fi
+    if ((DRILL_INTERVAL_SECONDS > 0)); then observe_job drill "$DRILL_INTERVAL_SECONDS"; fi
+  else
+    no_fact since
+  fi
+  file_fact forks "$FORKS_FILE"
+  if [[ -e $BACKUP_CONFIG && -e $manifest ]]; then fact latest "$(jq -c 'del(.files)' "$manifest")"; else no_fact latest; fi
 }
 
 # print_catalogue FOLDER: a line of "PATH<tab>JSON" for each description below it, whether or not it is valid. A

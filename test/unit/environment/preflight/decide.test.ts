@@ -5,14 +5,15 @@ const wanted = { version: "11.8", packageSource: "distribution", endpoint: "192.
 const fresh = {
   system: "Debian 13",
   systemSeries: "11.8",
-  systemHasQuadlet: "true",
+  systemHasQuadlet: true,
+  ...{ endpoint: "", steps: "", podman: "" },
   addresses: "127.0.0.1/8 192.0.2.11/24 ",
 };
 const problems = (facts, role = "galera", changes = {}) =>
-  hostProblems(
-    [{ target: target(1), role, key: "cluster.nodes.db1", fact: (name) => ({ ...fresh, ...facts })[name] ?? "" }],
-    { ...wanted, ...changes },
-  );
+  hostProblems([{ target: target(1), role, key: "cluster.nodes.db1", facts: { ...fresh, ...facts } }], {
+    ...wanted,
+    ...changes,
+  });
 
 test("a fresh host passes in every role", () => {
   for (const role of ["galera", "arbitrator", "replica"]) expect(problems({}, role)).toEqual([]);
@@ -23,10 +24,10 @@ test.each([
   [{ series: "10.11" }, "galera", /has MariaDB 10.11, but cluster.version is 11.8/],
   [{ system: "Debian 12", systemSeries: "10.11" }, "galera", /Debian 12 comes with MariaDB 10.11/],
   [{ addresses: "192.0.2.11/32 " }, "galera", /in none of its networks/],
-  [{ endpointAnswers: "true" }, "galera", /another machine already answers/],
+  [{ endpointAnswers: true }, "galera", /another machine already answers/],
   [{ endpoint: "192.0.2.9 eth0" }, "galera", /previousEndpoint: 192.0.2.9/],
   [{ podman: "4.3.1+ds1-8" }, "replica", /has no Quadlet/],
-  [{ systemHasQuadlet: "false" }, "replica", /has no Quadlet/],
+  [{ systemHasQuadlet: false }, "replica", /has no Quadlet/],
   [{ steps: "/var/lib/galerakit/steps/server" }, "replica", /has the role galera now/],
 ])("%j as %s", (facts, role, words) => expect(problems(facts, role)).toEqual([expect.stringMatching(words)]));
 

@@ -5,17 +5,18 @@ import { accountStatements } from "../../../../components/mariadb/accounts/state
 
 const wanted = (grants, password = "secret") =>
   wantedAccounts({ databases: { shop: {} }, users: { app: { password, grants } }, tls: false });
-const row = (kind, ...values) => `${kind}\t${JSON.stringify(values).replaceAll("\\", "\\\\")}`;
-const existing = (...privileges) =>
-  [
-    "ledger\ttrue",
-    "database\tshop",
-    row("managed", "app", "%"),
-    row("account", "app", "%", hashPassword("secret"), "0"),
-    row("account", "by_hand", "%", "", null),
-    row("grant", "'app'@'%'", "*", "*", "USAGE"),
-    ...privileges.map((privilege) => row("grant", "'app'@'%'", "shop", "*", privilege)),
-  ].join("\n");
+const row = (...values) => JSON.stringify(values);
+const existing = (...privileges) => ({
+  ledger: true,
+  database: ["shop"],
+  own: [],
+  managed: [row("app", "%")],
+  account: [row("app", "%", hashPassword("secret"), "0"), row("by_hand", "%", "", null)],
+  grant: [
+    row("'app'@'%'", "*", "*", "USAGE"),
+    ...privileges.map((privilege) => row("'app'@'%'", "shop", "*", privilege)),
+  ],
+});
 
 test("the hash is MariaDB's PASSWORD()", () => {
   expect(hashPassword("password")).toBe("*2470C0C06DEE42FD1618BB99005ADCA2EC9D1E19");

@@ -1,10 +1,13 @@
 import { DAY } from "../../../../components/core/units";
-import { parseServerFacts } from "../../../../components/operations/observe/facts";
+import { serverFacts } from "../../../../components/operations/observe/facts";
 import { readingsOf } from "../../../../components/operations/observe/readings";
+import { measureScript } from "../../../../components/operations/observe/scripts";
+import { answer } from "../../../support/answers";
 import { versionOf } from "../../capacity/support";
 
 const { capacity } = versionOf().stack.spec;
-const TABLES = "dataBytes\t4000\nlargestTableBytes\t900\nlargestTable\tmy@002dshop/orders\n";
+const TABLES = { dataBytes: 4000, largestTableBytes: 900, largestTable: "my@002dshop/orders", oldestLogOpened: 1 };
+const measured = (facts) => serverFacts("db1", answer(measureScript.measure({}), { ...TABLES, ...facts }));
 const server = (host, dataBytes, writtenBytes, seconds) => ({
   host,
   dataBytes,
@@ -23,16 +26,16 @@ const written = (servers, backups = []) =>
   Object.fromEntries(readingsOf(servers, backups, capacity).flatMap((r) => (r.heldBack ? [] : [[r.key, r.measured]])));
 
 test("a log that expires during a sample does not count against the rate", () => {
-  const logs =
-    "logsTime\t100.5\nlogs\tb.1 700\nlogs\tb.2 50\nlaterLogsTime\t110.5\nlaterLogs\tb.2 80\nlaterLogs\tb.3 20";
-  expect(parseServerFacts("db1", TABLES + logs)).toMatchObject({
+  const logs = { "logs.time": 100.5, "logs.file": ["b.1 700", "b.2 50"] };
+  expect(measured({ ...logs, "laterLogs.time": 110.5, "laterLogs.file": ["b.2 80", "b.3 20"] })).toMatchObject({
     largestTable: { name: "my-shop.orders" },
     binlogs: { totalBytes: 100, writtenBytes: 50, seconds: 10 },
   });
 });
 
 test("an incomplete answer is refused", () => {
-  expect(() => parseServerFacts("db1", `${TABLES}logsTime\t1\nlogs\tb.1 7\noldestLogOpened\t`)).toThrow(/lacks/);
+  expect(() => measured({ "logs.time": 1, "logs.file": "b.1 7", oldestLogOpened: "" })).toThrow(/not a number/);
+  expect(() => measured({})).toThrow(/lacks the binary logs/);
 });
 
 test("the largest node and the longest record count", () => {

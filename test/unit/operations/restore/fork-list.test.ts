@@ -4,7 +4,7 @@ import execa from "execa";
 import { bundleScript } from "../../../../components/host/script";
 import { withKnownForks } from "../../../../components/operations/restore/source";
 import { parseCatalogues } from "../../../../components/resources/backup/catalogue";
-import { assessBackups, parseBackupFacts } from "../../../../components/resources/backup/facts";
+import { assessBackups, backupFacts } from "../../../../components/resources/backup/facts";
 import { forkOfLog } from "../../../../components/resources/backup/forks";
 import { backupAt, catalogueOf, logOf, timeOf } from "./catalogue";
 
@@ -56,7 +56,7 @@ test.each(["{", "", "[]", '{"forks":[1],"clear":[]}'])("the damaged list %j is k
     forks: [{ cause: "unreadable" }],
   });
   const facts = {
-    ...parseBackupFacts("r1", `since\t${timeOf(0)}\nforks\t${text}\n`),
+    ...backupFacts("r1", { since: timeOf(0), forks: text }),
     latest: backupAt(25, { physical: { bytes: 1 } }),
   };
   expect(assessBackups(facts, new Date()).problems).toEqual([expect.stringContaining("forks.json is damaged")]);

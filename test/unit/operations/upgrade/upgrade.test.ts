@@ -1,19 +1,18 @@
 // The order in which an upgrade works, with what the hosts print scripted.
 import { upgradeEnvironment } from "../../../../components/operations/upgrade/upgrade";
+import { answer, STOPPED_NODE, SYNCED_NODE } from "../../../support/answers";
 import { target } from "../../resources/galera/support";
-
-const SYNCED = "wsrep_cluster_status\tPrimary\nwsrep_ready\tON\nwsrep_local_state\t4";
 
 /** The nodes in the order in which they are upgraded. db1 is the writer. */
 async function upgraded({ stopped = "", unfinished = "", installed = "11.8.3" }) {
   const order = [];
-  const run = async ({ name }, { action }) => {
+  const output = (name, action) => {
     if (action === "upgrade_node") order.push(name);
-    if (action === "probe") return "outcome\tpassed";
-    if (action === "versions")
-      return `installed\t${installed}\navailable\t11.8.9${name === unfinished ? "\nunfinished\ttrue" : ""}`;
-    return name === stopped && !order.includes(name) ? "unit\tdead" : `${SYNCED}\nwriter\t${name === "db1"}`;
+    if (action === "probe") return { outcome: "passed" };
+    if (action === "versions") return { installed, available: "11.8.9", unfinished: name === unfinished };
+    return name === stopped && !order.includes(name) ? STOPPED_NODE : { ...SYNCED_NODE, writer: name === "db1" };
   };
+  const run = async ({ name }, call) => answer(call, output(name, call.action));
   const ssh = { run, open: async () => undefined, hold: async () => async () => undefined };
   const stack = { spec: { cluster: { version: "11.8", packages: { source: "distribution" } } } };
   const hosts = { nodes: [1, 2, 3].map(target), arbitrators: [], replicas: [] };

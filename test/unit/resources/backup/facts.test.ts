@@ -1,8 +1,10 @@
 import { readFileSync } from "node:fs";
 import path from "node:path";
 import { parseCatalogues } from "../../../../components/resources/backup/catalogue";
-import { assessBackups, parseBackupFacts } from "../../../../components/resources/backup/facts";
+import { assessBackups, backupFacts } from "../../../../components/resources/backup/facts";
 import { parseArchivedLog, parseManifest } from "../../../../components/resources/backup/manifest";
+import { backupObserver } from "../../../../components/resources/backup/scripts";
+import { answer } from "../../../support/answers";
 
 // Both files were written by a real host. They stand for what users keep, so never change them.
 const fixture = (name: string) => JSON.parse(readFileSync(path.join(__dirname, "fixtures", name), "utf8"));
@@ -43,12 +45,12 @@ describe("format version 1", () => {
 describe("health", () => {
   const since = "2027-01-01T00:00:00Z";
   function problemsAfter(hours: number, record?: object, { busy = false, latest = true } = {}) {
-    const lines = [`since\t${since}`, "interval.backup\t14400", "stage.backup\tpublishing"];
-    if (record) lines.push(`record.backup\t${JSON.stringify({ running: false, started: since, ...record })}`);
-    if (busy) lines.push("busy\tbackup");
-    if (latest) lines.push(`latest\t${JSON.stringify(manifest)}`);
-    return assessBackups(parseBackupFacts("r1", lines.join("\n")), new Date(Date.parse(since) + hours * 3600_000))
-      .problems;
+    const facts = answer(backupObserver.observe(), {
+      ...{ since, forks: null, latest: latest ? JSON.stringify(manifest) : null },
+      ...{ "backup.interval": 14400, "backup.stage": "publishing", "backup.busy": busy },
+      "backup.record": record ? JSON.stringify({ running: false, started: since, ...record }) : null,
+    });
+    return assessBackups(backupFacts("r1", facts), new Date(Date.parse(since) + hours * 3600_000)).problems;
   }
   const good = { outcome: "ok", lastGood: "2027-01-01T04:00:00Z" };
 
@@ -77,21 +79,14 @@ describe("health", () => {
 
   test("a drill that failed is run again by `backup verify`", () => {
     const record = { running: false, started: since, outcome: "failed", message: "corrupt." };
-    const facts = [
-      `since\t${since}`,
-      "interval.drill\t86400",
-      "stage.drill\t",
-      `record.drill\t${JSON.stringify(record)}`,
-    ];
-    expect(assessBackups(parseBackupFacts("r1", facts.join("\n")), new Date(since)).problems).toEqual([
+    const drill = { interval: 86400, busy: false, stage: "", record: JSON.stringify(record) };
+    expect(assessBackups(backupFacts("r1", { since, drill }), new Date(since)).problems).toEqual([
       "corrupt. When that is mended, run `galerakit backup verify <stack>`.",
     ]);
   });
 
   test("a good run without its backup, and a host without the step, are problems", () => {
     expect(problemsAfter(5, good, { latest: false })).toEqual([expect.stringContaining("is gone")]);
-    expect(assessBackups(parseBackupFacts("r1", ""), new Date()).problems).toEqual([
-      expect.stringContaining("pulumi up"),
-    ]);
+    expect(assessBackups(backupFacts("r1", {}), new Date()).problems).toEqual([expect.stringContaining("pulumi up")]);
   });
 });

@@ -10,7 +10,7 @@ describe("founding", () => {
   const empty = [1, 2, 3].map((n) => node(n, EMPTY));
 
   test("empty nodes found a cluster only if the stack never had one", () => {
-    expect(decide(empty, true)).toEqual({ action: "found" });
+    expect(decide(empty, true)).toEqual({ action: "bootstrap" });
     expect(decide(empty, false)).toEqual(refusal(/has had a cluster/));
   });
 
@@ -84,7 +84,7 @@ test("the donor is not the writer, unless no other is in sync", () => {
   expect(() => chooseDonor([node(1, { state: "Stopped" })])).toThrow("db1 is Stopped");
 });
 
-test("in any state, it founds only where nothing can be lost, and restarts only when all are Synced", () => {
+test("in any state, it bootstraps only where nothing can be lost, and restarts only when all are Synced", () => {
   const states = ["Synced", "Donor", "Joining", "Non-primary", "Starting", "Stopped", "Unprepared", "Unreachable"];
   const facts = fc.record({
     state: fc.constantFrom(...states),
@@ -93,13 +93,13 @@ test("in any state, it founds only where nothing can be lost, and restarts only 
     changed: fc.boolean(),
   });
   const seen = new Set();
-  const holds = (all, mayFound) => {
+  const holds = (all, mayBootstrap) => {
     const nodes = all.map(({ changed, ...rest }, index) => node(index + 1, { ...rest, ...(changed && staged) }));
-    const { action } = decide(nodes, mayFound);
+    const { action } = decide(nodes, mayBootstrap);
     seen.add(action);
-    if (action === "found")
+    if (action === "bootstrap")
       return (
-        mayFound &&
+        mayBootstrap &&
         nodes.every(({ state, hasData }) => !hasData && ["Stopped", "Starting", "Non-primary"].includes(state))
       );
     if (action === "configure" || action === "done")
@@ -110,5 +110,5 @@ test("in any state, it founds only where nothing can be lost, and restarts only 
     seed: 1,
     numRuns: 2000,
   });
-  expect([...seen].sort()).toEqual(["configure", "done", "found", "join", "refuse", "wait"]);
+  expect([...seen].sort()).toEqual(["bootstrap", "configure", "done", "join", "refuse", "wait"]);
 });

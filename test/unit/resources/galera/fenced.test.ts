@@ -1,27 +1,31 @@
 // Which functions the operations run on a node that comes back, with what the hosts print scripted.
+import { accountsScript } from "../../../../components/mariadb/accounts/scripts";
 import { fixDrift } from "../../../../components/operations/drift/drift";
 import { keepOut } from "../../../../components/operations/promotion/keep-out";
 import { recover } from "../../../../components/operations/recovery/recover";
 import { readmit } from "../../../../components/resources/galera/exclusions";
+import { nodeObserver } from "../../../../components/resources/galera/scripts";
+import { answer, STOPPED_NODE, SYNCED_NODE } from "../../../support/answers";
 import { node, target, UUID } from "./support";
 
 const nodes = [1, 2, 3].map(target);
 const hosts = { nodes, arbitrators: [], replicas: [] };
-const SYNCED = `wsrep_cluster_status\tPrimary\nwsrep_ready\tON\nwsrep_local_state\t4\ngrastate\tuuid: ${UUID}\\nseqno: -1`;
-const STOPPED = "unit\tdead\nnextConfig\t[mariadbd]\nhasVolume\ttrue";
 
 /** db1 and db2 run, and db3 is stopped. Gives the actions that change db3, in order. */
 async function actionsOnDb3(operation, fenced) {
   const actions = [];
-  const run = async ({ name }, { script, action }) => {
-    if (script === "resources/galera/observe.sh") {
-      if (name !== "db3") return `${SYNCED}\nfenced\t${fenced}`;
-      return `${actions.includes("start_known") ? SYNCED : STOPPED}\nfenced\t${actions.includes("fence")}`;
+  const output = (name, { script, action }) => {
+    if (script === nodeObserver.file) {
+      if (name !== "db3") return { ...SYNCED_NODE, fenced };
+      return { ...(actions.includes("start_known") ? SYNCED_NODE : STOPPED_NODE), fenced: actions.includes("fence") };
     }
-    if (script === "mariadb/accounts/accounts.sh") return 'wanted\t{"databases":[],"accounts":[]}\nledger\ttrue';
-    if (name === "db3" && action !== "find_drift") actions.push(action);
-    return "";
+    if (script === accountsScript.file) return { wanted: '{"databases":[],"accounts":[]}', ledger: true };
+    if (action === "find_drift")
+      return { config: "", activeConfig: "", refusesLocalWrites: false, switchedOver: false };
+    if (name === "db3") actions.push(action);
+    return { position: null };
   };
+  const run = async ({ name }, call) => answer(call, output(name, call));
   await operation({ ssh: { run }, say: () => undefined });
   return actions;
 }
@@ -52,24 +56,22 @@ test("a node is fenced before a fenced cluster stops blocking it", async () => {
 describe("a promotion without db3", () => {
   const arbitrator = { ...target(4), name: "vote" };
 
-  async function promote(answer, broken?) {
+  async function promote(facts1and2, broken?) {
     const blocked = {};
     const said = [];
-    const run = async ({ name }, { action, values }) => {
-      if (action === "observe") return answer;
+    const run = async ({ name }, call) => {
+      if (call.action === "observe") return answer(call, facts1and2);
       if (name === broken) throw new Error(`${name}: no route`);
-      blocked[name] = values.EXCLUDED;
-      return "";
+      blocked[name] = call.values.EXCLUDED;
     };
     const facts = [node(1), node(2), node(3, { state: "Unreachable" })];
     const keptOut = await keepOut({ ssh: { run }, say: (line) => said.push(line) }, facts, [arbitrator]);
     return { keptOut, blocked, said };
   }
-  const running = `${SYNCED}\nwsrep_local_state_uuid\t${UUID}\nwsrep_last_committed\t42`;
 
   test("has the other nodes and the arbitrator keep it out, from the cluster's last position", async () => {
     const line = `192.0.2.13 ${UUID}:42`;
-    expect(await promote(running)).toEqual({
+    expect(await promote(SYNCED_NODE)).toEqual({
       keptOut: ["db3"],
       blocked: { db1: line, db2: line, vote: line },
       said: [],
@@ -77,15 +79,17 @@ describe("a promotion without db3", () => {
   });
 
   test("goes on past a host that cannot be told, and does not claim that db3 stays out", async () => {
-    expect(await promote(running, "vote")).toMatchObject({ keptOut: [], said: [expect.stringContaining("no route")] });
+    expect(await promote(SYNCED_NODE, "vote")).toMatchObject({
+      keptOut: [],
+      said: [expect.stringContaining("no route")],
+    });
   });
 
   test("does not cut it off while it is a member", async () => {
-    const answer = `${running}\nmember\tdb3 192.0.2.13`;
-    expect(await promote(answer)).toEqual({ keptOut: [], blocked: {}, said: [] });
+    expect(await promote({ ...SYNCED_NODE, member: "db3 192.0.2.13" })).toEqual({ keptOut: [], blocked: {}, said: [] });
   });
 
   test("leaves a stopped cluster to a recovery", async () => {
-    expect(await promote(STOPPED)).toEqual({ keptOut: [], blocked: {}, said: [] });
+    expect(await promote(STOPPED_NODE)).toEqual({ keptOut: [], blocked: {}, said: [] });
   });
 });

@@ -1,6 +1,7 @@
 import type { NodeFacts } from "../../../../components/resources/galera/facts";
+import { UUID } from "../../../support/answers";
 
-export const UUID = "5f1c2a9e-0b7d-11f1-8a3c-4e2f6d9b1c70";
+export { UUID };
 export const OTHER_UUID = "77aa2a9e-0b7d-11f1-8a3c-4e2f6d9b1c71";
 export const CONFIG = "[mariadbd]\nwsrep_cluster_name = shop\nserver_id = 1\nwsrep_gtid_domain_id = 1\n";
 

@@ -1,5 +1,6 @@
 import { findBlocks, parseActivity } from "../../../../components/resources/health/activity";
-import { parseProbe } from "../../../../components/resources/health/probe";
+import { probeEndpoint } from "../../../../components/resources/health/probe";
+import { answer } from "../../../support/answers";
 
 const blocks = (...rows) => findBlocks("db1", parseActivity(rows.map((row) => row.join("\t")).join("\n")));
 const session = (id, seconds, state = "", statement = "", user = "app") => [
@@ -57,9 +58,10 @@ test("a schema change is never offered for killing", () => {
   expect(found[0]).not.toContain("KILL");
 });
 
-test("a probe with no outcome is an error, never a pass", () => {
-  expect(() => parseProbe("")).toThrow(/no outcome/);
-  expect(parseProbe("outcome\tlate\nloggedIn\ttrue")).toEqual({
+test("a probe with no outcome is an error, never a pass", async () => {
+  const probe = (facts) => probeEndpoint({ run: async (_, call) => answer(call, facts) }, { name: "db1" });
+  await expect(probe({})).rejects.toThrow("outcome is missing");
+  expect(await probe({ outcome: "late", loggedIn: true })).toEqual({
     outcome: "failed",
     reason: "a write had no answer within 5 s",
   });

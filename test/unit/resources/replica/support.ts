@@ -1,13 +1,11 @@
 import { readFileSync } from "node:fs";
 import path from "node:path";
-import { parseNodeFacts, type NodeFacts } from "../../../../components/resources/galera/facts";
-import {
-  parseReplicaFacts,
-  type ConnectionFacts,
-  type ReplicaFacts,
-} from "../../../../components/resources/replica/facts";
+import { unreachableNode, type NodeFacts } from "../../../../components/resources/galera/facts";
+import { replicaFacts, type ConnectionFacts, type ReplicaFacts } from "../../../../components/resources/replica/facts";
 import { planReplica } from "../../../../components/resources/replica/plan";
+import { replicaObserver } from "../../../../components/resources/replica/scripts";
 import { optionsSchema } from "../../../../components/spec/replicas";
+import { answer } from "../../../support/answers";
 
 const targetOf = (name: string) => ({
   name,
@@ -20,7 +18,10 @@ const targetOf = (name: string) => ({
 
 /** What resources/replica/observe.sh printed on a lab host that runs MariaDB 11.8. */
 export function observed(fixture: string): ReplicaFacts {
-  return parseReplicaFacts(targetOf("r1"), readFileSync(path.join(__dirname, "fixtures", `${fixture}.txt`), "utf8"));
+  return replicaFacts(
+    targetOf("r1"),
+    answer(replicaObserver.observe(), readFileSync(path.join(__dirname, "fixtures", `${fixture}.txt`), "utf8")),
+  );
 }
 
 /** A healthy replica, with changes to it and to its one connection. */
@@ -31,7 +32,7 @@ export function replica(changes: Partial<ReplicaFacts> = {}, connection: Partial
 }
 
 export function node(name: string, changes: Partial<NodeFacts> = {}): NodeFacts {
-  return { ...parseNodeFacts(targetOf(name), ""), state: "Synced", gtid: "1-1-100000", ...changes };
+  return { ...unreachableNode(targetOf(name), ""), state: "Synced", gtid: "1-1-100000", ...changes };
 }
 
 export function planOf(options = {}) {

@@ -3,7 +3,8 @@ import fc from "fast-check";
 import { validateConfig } from "../../../../components/config/validate";
 import { GiB, MiB } from "../../../../components/core/units";
 import { assignments, bundleScript } from "../../../../components/host/script";
-import { stackLayout, VOLUMES_SCRIPT, volumeValues } from "../../../../components/resources/storage/layout";
+import { stackLayout, volumeValues } from "../../../../components/resources/storage/layout";
+import { volumesStep } from "../../../../components/resources/storage/scripts";
 
 const data = { name: "data", bytes: GiB };
 
@@ -76,7 +77,7 @@ function verdicts(cases) {
     if plan_fits; then echo fits; else echo "$SHORTFALL"; fi
   )`,
   );
-  const input = [bundleScript(VOLUMES_SCRIPT), ...scripts].join("\n");
+  const input = [bundleScript(volumesStep.file), ...scripts].join("\n");
   return execFileSync("bash", [], { input, encoding: "utf8" }).trimEnd().split("\n");
 }
 

@@ -1,0 +1,26 @@
+import { defineScript } from "../../host/descriptor";
+import { fact } from "../../host/facts";
+import { ROLE_NAMES } from "../../spec/roles";
+
+export const preflightScript = defineScript("environment/preflight/preflight.sh", {
+  inspect: {
+    values: { CLUSTER: String, ENDPOINT: String, ROLE: ROLE_NAMES },
+    prints: {
+      system: fact.text,
+      systemSeries: fact.text,
+      systemHasQuadlet: fact.flag,
+      addresses: fact.text,
+      endpoint: fact.text,
+      routerId: fact.text,
+      steps: fact.text,
+      /** That of the installed server. */
+      series: fact.orNone(fact.text),
+      /** Whether another machine has the address that is to be the VIP. */
+      endpointAnswers: fact.flag,
+      /** Whether an arbitrator runs here. */
+      voting: fact.flag,
+      /** The installed version, if there is one. */
+      podman: fact.text,
+    },
+  },
+});

@@ -1,0 +1,6 @@
+import { defineScript } from "../../host/descriptor";
+import { fact } from "../../host/facts";
+
+export const hostObserver = defineScript("operations/status/host.sh", {
+  observe: { prints: { volume: fact.list, aside: fact.list, certificates: fact.text }, timeoutSeconds: 60 },
+});

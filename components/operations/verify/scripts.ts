@@ -1,0 +1,3 @@
+import { defineScript } from "../../host/descriptor";
+
+export const sessionScript = defineScript("operations/verify/session.sh", { session: { values: { TOKEN: String } } });
