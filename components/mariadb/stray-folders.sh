@@ -2,20 +2,21 @@
 # a table's file there. It also records an empty folder, under a name that mbstream then refuses to unpack, so each hidden
 # folder gets a file that it passes over.
 
-# find_strays DATA_FOLDER: sets STRAYS.
-find_strays() {
-  mapfile -d '' STRAYS < <(find "$1" -mindepth 1 -maxdepth 1 -type d '(' -name '.*' -o -name lost+found ')' -print0)
+# stray_folders DATA_FOLDER: their paths, each ended by a zero byte.
+stray_folders() {
+  find "$1" -mindepth 1 -maxdepth 1 -type d '(' -name '.*' -o -name lost+found ')' -print0
 }
 
 # hiding_strays DATA_FOLDER COMMAND...: for a command that runs on the host itself.
 hiding_strays() {
-  find_strays "$1"
-  if ((${#STRAYS[@]} == 0)); then
+  local strays
+  mapfile -d '' strays < <(stray_folders "$1")
+  if ((${#strays[@]} == 0)); then
     "${@:2}"
   else
     # shellcheck disable=SC2016 # for the inner shell
     unshare --mount bash -ec 'until [[ $1 == -- ]]; do mount -t tmpfs hidden "$1"; touch "$1/hidden"; shift; done; exec "$@"' \
-      bash "${STRAYS[@]}" -- "${@:2}"
+      bash "${strays[@]}" -- "${@:2}"
   fi
 }
 

@@ -1,5 +1,6 @@
 # Asks the cluster directly, with the replication account, what replication itself cannot tell a replica.
 source ./common.sh
+source ./connections.sh
 
 # Fails on a replica that does not follow the cluster.
 load_source() {
@@ -22,9 +23,8 @@ read_link() {
   local name value
   LINK=()
   while IFS=$'\t' read -r name value; do LINK[$name]=$value; done < <(
-    sql 'SHOW ALL SLAVES STATUS' --column-names 2>/dev/null | awk -F '\t' -v wanted="$SOURCE_CONNECTION" '
-      NR == 1 { split($0, names, "\t"); next }
-      $1 == wanted { for (i = 1; i <= NF; i++) print names[i] "\t" $i }'
+    each_connection 'get("Connection_name") == wanted { for (title in column) print title "\t" get(title) }' \
+      -v wanted="$SOURCE_CONNECTION" 2>/dev/null
   )
   ((${#LINK[@]} > 0))
 }

@@ -1,5 +1,6 @@
 # MariaDB reconnects by itself after a network error, but gives up for good when a source answers with an error. This
 # service then reconnects it, where that is safe. It also marks the replica when the cluster's history has forked.
+source ./connections.sh
 source ./follow.sh
 
 ROUND_SECONDS=3
@@ -15,15 +16,6 @@ is_due() {
   local first=${FIRST_SEEN[$key]} last=${RETRIED[$key]-0}
   ((SECONDS - first <= PATIENCE_SECONDS || SECONDS - last >= RETRY_SECONDS)) || return 1
   RETRIED[$key]=$SECONDS
-}
-
-# Prints "number<TAB>error<TAB>name" for each connection that stopped receiving by itself. STOP SLAVE stops both threads.
-broken_connections() {
-  sql 'SHOW ALL SLAVES STATUS' --column-names 2>/dev/null | awk -F '\t' '
-    NR == 1 { for (i = 1; i <= NF; i++) at[$i] = i; next }
-    $at["Slave_IO_Running"] == "No" && $at["Slave_SQL_Running"] == "Yes" && $at["Last_IO_Errno"] != 0 {
-      print $at["Last_IO_Errno"] "\t" $at["Last_IO_Error"] "\t" $at["Connection_name"]
-    }'
 }
 
 # reconnect FOLLOWS_CLUSTER

@@ -2,20 +2,20 @@
 source ./scratch.sh
 
 seal_scratch() {
-  local drops
+  local data=$SCRATCH/server/data drops
   attach_scratch
   # Events that came by replication are disabled, and nothing records which of them were enabled at the source.
-  fact events "$(temporary_sql "SELECT CONCAT(event_schema, '.', event_name) FROM information_schema.events WHERE status LIKE '%SIDE_DISABLED'")"
+  fact events "$(sql_on restore "SELECT CONCAT(event_schema, '.', event_name) FROM information_schema.events WHERE status LIKE '%SIDE_DISABLED'")"
   # Without their account no replica can connect before the new history has its own GTIDs. The stack's accounts bring
   # it back.
-  drops=$(temporary_sql "SELECT CONCAT('DROP USER ', QUOTE(user), '@', QUOTE(host), ';') FROM mysql.global_priv WHERE user = '$REPLICATION_USER'" --raw)
-  temporary_sql "$drops SET GLOBAL gtid_slave_pos = ''"
-  stop_server
-  rm -f "$WORK"/server/data/{xtrabackup_*,mariadb_backup_*,backup-my.cnf,grastate.dat,gvwstate.dat,ib_buffer_pool}
-  fact bytes "$(bytes_of "$WORK/server/data")"
+  drops=$(sql_on restore "SELECT CONCAT('DROP USER ', QUOTE(user), '@', QUOTE(host), ';') FROM mysql.global_priv WHERE user = '$REPLICATION_USER'" --raw)
+  sql_on restore "$drops SET GLOBAL gtid_slave_pos = ''"
+  stop_server restore
+  rm -f "$data"/{xtrabackup_*,mariadb_backup_*,backup-my.cnf,grastate.dat,gvwstate.dat,ib_buffer_pool}
+  fact bytes "$(bytes_of "$data")"
 }
 
 send_data() {
   attach_scratch
-  tar -C "$WORK/server/data" --sparse -cf - . | zstd -q -1 -T0
+  tar -C "$SCRATCH/server/data" --sparse -cf - . | zstd -q -1 -T0
 }

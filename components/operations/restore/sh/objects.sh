@@ -4,45 +4,49 @@ source ./scratch.sh
 
 # Names are quoted for SQL by the caller: the queries, CONDITION and PREPARE arrive whole.
 
-# A view's definer may have no rights in another database.
+# views_for_destination IS_RENAMED. A view's definer may have no rights in another database.
 views_for_destination() {
-  if $RENAMED; then sed '\|^/\*!50013 DEFINER=|s| SQL SECURITY DEFINER \*/$| SQL SECURITY INVOKER */|'; else cat; fi
+  if $1; then sed '\|^/\*!50013 DEFINER=|s| SQL SECURITY DEFINER \*/$| SQL SECURITY INVOKER */|'; else cat; fi
 }
 
-# dump_object DATABASE [OPTION...]: SQL that names no database, so that it loads into any.
+# dump_object SERVER DATABASE TABLE CONDITION IS_RENAMED [OPTION...]: SQL that names no database, so that it loads into
+# any. An empty TABLE stands for the whole database.
 dump_object() {
-  local special tables table options=("${@:2}") whole=(--routines)
+  local server=$1 database=$2 table=$3 condition=$4 is_renamed=$5 options=("${@:6}") whole=(--routines) special keys key
   # Under another name, triggers and events would go on changing the original's tables.
-  if $RENAMED; then options+=(--skip-triggers); else whole+=(--events); fi
-  special=$(special_tables "$CONDITION")
-  if [[ -z $special && -z $TABLE ]]; then
-    dump_with_views "$CONDITION" "${options[@]}" "${whole[@]}" -- "$1"
+  if $is_renamed; then options+=(--skip-triggers); else whole+=(--events); fi
+  special=$(special_tables "$server" "$condition")
+  if [[ -z $special && -z $table ]]; then
+    dump_with_views "$server" "$condition" "${options[@]}" "${whole[@]}" -- "$database"
   elif [[ -z $special ]]; then
-    dump "${options[@]}" -- "$1" "$TABLE"
+    dump "$server" "${options[@]}" -- "$database" "$table"
   else
-    [[ -n $TABLE ]] || dump_with_views "$CONDITION" "${options[@]}" "${whole[@]}" --no-data --skip-dump-history --skip-triggers -- "$1"
-    tables=$(sql "SELECT $TABLE_KEY FROM information_schema.tables WHERE $CONDITION AND ($HAS_ROWS OR ${#TABLE} > 0)")
-    for table in $tables; do dump_table "$table" "$special" "${options[@]}"; done
-  fi | views_for_destination | zstd -q -T0
+    if [[ -z $table ]]; then
+      dump_with_views "$server" "$condition" "${options[@]}" "${whole[@]}" --no-data --skip-dump-history --skip-triggers -- "$database"
+    fi
+    keys=$(sql_on "$server" "SELECT $TABLE_KEY FROM information_schema.tables WHERE $condition AND ($HAS_ROWS OR ${#table} > 0)")
+    for key in $keys; do dump_table "$server" "$key" "$special" "${options[@]}"; done
+  fi | views_for_destination "$is_renamed" | zstd -q -T0
 }
 
 ask_scratch() {
   attach_scratch
-  temporary_sql "$QUERY"
+  sql_on restore "$QUERY"
 }
 
 export_object() {
   attach_scratch
-  SOCKET=$WORK/server/socket
-  [[ -n $(sql "$QUERY") ]] || die "the restored data has no $TITLE at that point. Check the name, or choose an earlier point."
-  fact events "$(sql "$EVENT_QUERY")"
-  dump_object "$DATABASE" >"$WORK/object.sql.zst"
-  fact collation "$(sql "$COLLATION_QUERY")"
+  if [[ -z $(sql_on restore "$QUERY") ]]; then
+    die "the restored data has no $TITLE at that point. Check the name, or choose an earlier point."
+  fi
+  fact events "$(sql_on restore "$EVENT_QUERY")"
+  dump_object restore "$DATABASE" "$TABLE" "$CONDITION" "$RENAMED" >"$SCRATCH/object.sql.zst"
+  fact collation "$(sql_on restore "$COLLATION_QUERY")"
 }
 
 send_object() {
   attach_scratch
-  cat "$WORK/object.sql.zst"
+  cat "$SCRATCH/object.sql.zst"
 }
 
 inspect_writer() {
@@ -51,29 +55,33 @@ inspect_writer() {
 }
 
 send_old_object() {
-  RENAMED=false dump_object "$DESTINATION" --single-transaction
+  dump_object live "$DESTINATION" "$TABLE" "$CONDITION" false --single-transaction
 }
 
 keep_old_object() {
+  local file
   load_settings
   need_volume
   umask 077
-  FILE=$BACKUP_DIR/aside/$(id_of "$EPOCHSECONDS")-$FILE_LABEL.sql.zst
-  mkdir -p "${FILE%/*}"
-  trap 'rm -f "$FILE~"' EXIT
-  { cat >"$FILE~" && zstd -qt <"$FILE~"; } || die "the present $TITLE could not be kept aside. If there is no room, pass --discard-old."
-  sync "$FILE~"
-  mv "$FILE~" "$FILE"
-  fact file "$FILE"
+  file=$BACKUP_DIR/aside/$(id_of "$EPOCHSECONDS")-$FILE_LABEL.sql.zst
+  mkdir -p "${file%/*}"
+  at_exit rm -f "$file~"
+  if ! { cat >"$file~" && zstd -qt <"$file~"; }; then
+    die "the present $TITLE could not be kept aside. If there is no room, pass --discard-old."
+  fi
+  sync "$file~"
+  mv "$file~" "$file"
+  fact file "$file"
 }
 
 # A BLOB is twice its size in a dump. A session keeps the packet limit that it began with, so the load's own session
 # puts the server's back at once.
 load_object() {
-  RESET_LIMIT="SET max_statement_time=0, autocommit=1, GLOBAL max_allowed_packet=$(sql 'SELECT @@max_allowed_packet')"
-  trap 'sql "$RESET_LIMIT"' EXIT
+  local reset_limit
+  reset_limit="SET max_statement_time=0, autocommit=1, GLOBAL max_allowed_packet=$(sql 'SELECT @@max_allowed_packet')"
+  at_exit sql "$reset_limit"
   sql 'SET GLOBAL max_allowed_packet=1024*1024*1024'
   { printf '%s\n' "$PREPARE" && zstd -dc; } |
     mariadb --no-defaults --socket="$SOCKET" --user=root --skip-ssl --binary-mode --skip-print-query-on-error \
-      --default-character-set=utf8mb4 --max-allowed-packet=1G --init-command="$RESET_LIMIT"
+      --default-character-set=utf8mb4 --max-allowed-packet=1G --init-command="$reset_limit"
 }

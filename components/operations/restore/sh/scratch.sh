@@ -6,45 +6,51 @@ source ../../../resources/backup/sh/logical.sh
 source ../../../resources/backup/sh/offsite.sh
 source ../../../resources/backup/sh/unpack.sh
 
+# The folder of the job `restore`.
+SCRATCH=$WORK_DIR/restore
+
 fetch_offsite() {
   local name part=logical/ folder=offsite:$ORIGIN/backups/$BACKUP_ID
-  stage "fetching the off-site copy"
+  stage restore "fetching the off-site copy"
   need_room "$FETCH_BYTES" "the off-site copy"
   ! $USE_LOGICAL || part=physical.
   # Only the backup's own files: an upload that was cut short can leave a piece beside them, which cannot be decrypted.
-  remote copy --files-from-raw - "$folder" "$WORK/backup" <<<SHA256SUMS
-  [[ -e $WORK/backup/SHA256SUMS ]] || die "the backup is damaged (SHA256SUMS is missing). Use another: see galerakit backup list."
-  cut -c 67- "$WORK/backup/SHA256SUMS" | grep -v "^$part" >"$WORK/wanted"
-  remote copy --files-from-raw "$WORK/wanted" "$folder" "$WORK/backup"
+  remote copy --files-from-raw - "$folder" "$SCRATCH/backup" <<<SHA256SUMS
+  if [[ ! -e $SCRATCH/backup/SHA256SUMS ]]; then
+    die "the backup is damaged (SHA256SUMS is missing). Use another: see galerakit backup list."
+  fi
+  cut -c 67- "$SCRATCH/backup/SHA256SUMS" | grep -v "^$part" >"$SCRATCH/wanted"
+  remote copy --files-from-raw "$SCRATCH/wanted" "$folder" "$SCRATCH/backup"
   ((${#LOGS[@]} > 0)) || return 0
-  for name in "${LOGS[@]}"; do printf '%s.zst\n' "$name"; done >"$WORK/wanted"
-  remote copy --files-from-raw "$WORK/wanted" "offsite:$ORIGIN/binlogs" "$WORK/logs"
+  for name in "${LOGS[@]}"; do printf '%s.zst\n' "$name"; done >"$SCRATCH/wanted"
+  remote copy --files-from-raw "$SCRATCH/wanted" "offsite:$ORIGIN/binlogs" "$SCRATCH/logs"
 }
 
 gather() {
   local name
-  mkdir "$WORK/logs"
+  mkdir "$SCRATCH/logs"
   if [[ -n $ORIGIN ]]; then
     fetch_offsite
   else
-    borrow_backup "$BACKUP_ID"
-    for name in "${LOGS[@]}"; do [[ ! -e $ARCHIVE/$name.zst ]] || ln "$ARCHIVE/$name.zst" "$WORK/logs/"; done
+    borrow_backup "$BACKUP_ID" "$SCRATCH/backup"
+    for name in "${LOGS[@]}"; do [[ ! -e $ARCHIVE/$name.zst ]] || ln "$ARCHIVE/$name.zst" "$SCRATCH/logs/"; done
   fi
 }
 
 check_logs() {
   local at file
   for at in "${!LOGS[@]}"; do
-    file=$WORK/logs/${LOGS[at]}.zst
-    [[ -e $file && $(sha256sum <"$file") == "${LOG_SUMS[at]} "* ]] ||
+    file=$SCRATCH/logs/${LOGS[at]}.zst
+    if [[ ! -e $file || $(sha256sum <"$file") != "${LOG_SUMS[at]} "* ]]; then
       die "the archived binary log ${LOGS[at]} is missing or damaged. Restore to an earlier point, or from another copy."
+    fi
   done
 }
 
-# cut_log FILE IS_LAST: "FROM TO TIME POSITION": the offsets between which it is to be replayed, and where that leads.
-# A node's own GTID domain may begin anew, so only the shared ones show a gap, or that the data has been caught up with.
+# cut_log FILE POSITION IS_LAST: "FROM TO TIME POSITION": the offsets between which it is to be replayed, and where that
+# leads. A node's own GTID domain may begin anew, so only the shared ones show a gap, or that the data has been caught up with.
 cut_log() {
-  transactions "$1" | awk -v position="$POSITION" -v is_last="$2" -v before="$BEFORE_TIME" -v wanted="$STOP_GTID" -v inclusive="$INCLUSIVE" '
+  transactions restore "$1" | awk -v position="$2" -v is_last="$3" -v before="$BEFORE_TIME" -v wanted="$STOP_GTID" -v inclusive="$INCLUSIVE" '
     function note(gtid, part) { split(gtid, part, "-"); have[part[1]] = part[3] + 0; last[part[1]] = gtid }
     function is_shared(domain) { return domain + 0 < 1000000 || domain + 0 >= 2000000 }
     BEGIN { count = split(position, gtids, ","); for (i = 1; i <= count; i++) note(gtids[i]); from = to = time = "-" }
@@ -69,85 +75,95 @@ cut_log() {
     }'
 }
 
+# replay_log NAME POSITION IS_LAST: prints "TIME POSITION" of its last transaction. The time is - if it replayed none.
 replay_log() {
-  local file=$WORK/server/binlog cut from to time bounds status=0
-  zstd -dcq "$WORK/logs/$1.zst" >"$file"
-  cut=$(cut_log "$file" "$2") || status=$?
-  ((status != 3)) || die "the binary logs hold no transaction $STOP_GTID. Find the right one with galerakit backup search."
-  ((status != 4)) || die "the binary logs lack transactions between $POSITION and $1. Restore --until $POSITION, or from another copy."
-  ((status == 0)) || die "the archived binary log $1 cannot be read."
-  read -r from to time POSITION <<<"$cut"
-  if [[ $from != - ]]; then
-    REACHED_TIME=$time bounds=(--start-position="$from")
+  local name=$1 position=$2 is_last=$3 file=$SCRATCH/server/binlog cut from to time reached bounds status=0
+  zstd -dcq "$SCRATCH/logs/$name.zst" >"$file"
+  cut=$(cut_log "$file" "$position" "$is_last") || status=$?
+  case $status in
+    0) ;;
+    3) die "the binary logs hold no transaction $STOP_GTID. Find the right one with galerakit backup search." ;;
+    4) die "the binary logs lack transactions between $position and $name. Restore --until $position, or from another copy." ;;
+    *) die "the archived binary log $name cannot be read." ;;
+  esac
+  read -r from to time reached <<<"$cut"
+  if [[ $from == - ]]; then
+    time=-
+  else
+    bounds=(--start-position="$from")
     [[ $to == - ]] || bounds+=(--stop-position="$to")
-    tool mariadb-binlog --no-defaults --skip-gtid-strict-mode --skip-annotate-row-events "${bounds[@]}" "$file" | temporary_client >/dev/null
+    tool restore mariadb-binlog --no-defaults --skip-gtid-strict-mode --skip-annotate-row-events "${bounds[@]}" "$file" |
+      temporary_client restore >/dev/null
   fi
   rm "$file"
+  printf '%s %s' "$time" "$reached"
 }
 
 start_logical() {
-  check_sums "$WORK/backup" 'physical\.'
+  local image
+  check_sums restore "$SCRATCH/backup" 'physical\.'
   check_logs
-  room_to_unpack "$WORK/backup"
-  open_workshop
-  load_logical "$WORK/backup"
+  room_to_unpack "$SCRATCH/backup"
+  image=$(present_image)
+  start_tools_container restore "$image"
+  load_logical restore "$SCRATCH/backup"
 }
 
 # The checksums are read while the backup is unpacked. Their verdict comes first, since it explains any other failure.
 start_physical() {
   local checking unpacking
-  (check_sums "$WORK/backup" logical/ && check_logs) 2>"$WORK/damage" &
+  (check_sums restore "$SCRATCH/backup" logical/ && check_logs) 2>"$SCRATCH/damage" &
   checking=$!
-  room_to_unpack "$WORK/backup"
-  open_workshop_for "$WORK/backup"
-  unpack_physical "$WORK/backup" 2>"$WORK/unpacking" &
+  room_to_unpack "$SCRATCH/backup"
+  start_tools_container_for restore "$SCRATCH/backup"
+  unpack_physical restore "$SCRATCH/backup" 2>"$SCRATCH/unpacking" &
   unpacking=$!
-  wait "$checking" || die "$(<"$WORK/damage")"
-  wait "$unpacking" || die "$(<"$WORK/unpacking")"
-  start_server "$WORK/server/data" "$WORK/backup/server.cnf"
+  if ! wait "$checking"; then die "$(<"$SCRATCH/damage")"; fi
+  if ! wait "$unpacking"; then die "$(<"$SCRATCH/unpacking")"; fi
+  start_server restore "$SCRATCH/server/data" "$SCRATCH/backup/server.cnf"
 }
 
 build() {
-  local at is_last
+  local at is_last replayed position=$POSITION time=''
   gather
   if $USE_LOGICAL; then start_logical; else start_physical; fi
   for at in "${!LOGS[@]}"; do
-    stage "replaying binary log $((at + 1)) of ${#LOGS[@]}"
+    stage restore "replaying binary log $((at + 1)) of ${#LOGS[@]}"
     is_last=false
     ((at + 1 < ${#LOGS[@]})) || is_last=true
-    replay_log "${LOGS[at]}" "$is_last"
+    replayed=$(replay_log "${LOGS[at]}" "$position" "$is_last")
+    position=${replayed#* }
+    if [[ $replayed != '- '* ]]; then time=${replayed%% *}; fi
   done
-  rm -rf "$WORK/backup" "$WORK/logs"
-  printf '%s' "$TOKEN" >"$WORK/token"
-  fact gtid "$POSITION"
-  fact time "${REACHED_TIME-}"
-  fact socket "$WORK/server/socket"
-  fact version "$(temporary_sql 'SELECT @@version')"
+  rm -rf "$SCRATCH/backup" "$SCRATCH/logs"
+  printf '%s' "$TOKEN" >"$SCRATCH/token"
+  fact gtid "$position"
+  fact time "$time"
+  fact socket "$(socket_of restore)"
+  fact version "$(sql_on restore 'SELECT @@version')"
 }
 
 lock_restore() {
   load_settings
-  select_job restore
-  lock_job 2 || die "another restore is running here. Wait for it to end."
+  lock_job restore 2 || die "another restore is running here. Wait for it to end."
 }
 
 build_scratch() {
   lock_restore
-  [[ ! -e $WORK/token ]] || say "Discarding the scratch instance of an earlier restore"
-  run_job build
+  [[ ! -e $SCRATCH/token ]] || say "Discarding the scratch instance of an earlier restore"
+  run_job restore build
 }
 
 # For the steps that follow: another restore may have replaced the instance in between.
 attach_scratch() {
   lock_restore
-  [[ $(contents "$WORK/token") == "$TOKEN" ]] || die "another restore has replaced this one's scratch instance."
+  [[ $(contents "$SCRATCH/token") == "$TOKEN" ]] || die "another restore has replaced this one's scratch instance."
   umask 077
-  enter_workshop
 }
 
 discard_scratch() {
   lock_restore
-  [[ -z ${TOKEN-} || $(contents "$WORK/token") == "$TOKEN" ]] || return 0
-  [[ ! -d $WORK ]] || fact discarded true
-  clean_up
+  [[ -z ${TOKEN-} || $(contents "$SCRATCH/token") == "$TOKEN" ]] || return 0
+  [[ ! -d $SCRATCH ]] || fact discarded true
+  clean_up restore
 }

@@ -2,9 +2,9 @@
 # shellcheck disable=SC2153 # set by the caller
 source ../../../resources/backup/sh/binlogs.sh
 
-# matches FILE: the first line of each transaction that holds $TEXT, in any letter case.
+# matches JOB FILE TEXT: the first line of each transaction that holds the text, in any letter case.
 matches() {
-  decode "$1" | TEXT=$TEXT awk "$EVENT_RULES"'
+  decode "$1" "$2" | TEXT=$3 awk "$EVENT_RULES"'
     begins { shown = 0 }
     header { statement = /\t(Query|Annotate_rows)/; next }
     !statement || shown || /^(# at |SET |use |\/\*!|START TRANSACTION|COMMIT)/ { next }
@@ -15,21 +15,22 @@ matches() {
     }'
 }
 
+# search JOB TEXT LIMIT LOG...: the newest log first.
 search() {
-  local at found=0
-  open_workshop
-  for ((at = ${#LOGS[@]} - 1; at >= 0 && found < LIMIT; at--)); do
-    [[ -e $ARCHIVE/${LOGS[at]}.zst ]] || continue
-    zstd -dcq "$ARCHIVE/${LOGS[at]}.zst" >"$WORK/server/binlog"
-    matches "$WORK/server/binlog" | tail -n $((LIMIT - found)) | tac | sed 's/\\/\\\\/g' >"$WORK/matches"
-    cat "$WORK/matches"
-    found=$((found + $(wc -l <"$WORK/matches")))
+  local job=$1 text=$2 limit=$3 logs=("${@:4}") work=$WORK_DIR/$1 image at found=0
+  image=$(present_image)
+  start_tools_container "$job" "$image"
+  for ((at = ${#logs[@]} - 1; at >= 0 && found < limit; at--)); do
+    [[ -e $ARCHIVE/${logs[at]}.zst ]] || continue
+    zstd -dcq "$ARCHIVE/${logs[at]}.zst" >"$work/server/binlog"
+    matches "$job" "$work/server/binlog" "$text" | tail -n $((limit - found)) | tac | sed 's/\\/\\\\/g' >"$work/matches"
+    cat "$work/matches"
+    found=$((found + $(wc -l <"$work/matches")))
   done
 }
 
 search_logs() {
   load_settings
-  select_job search
-  lock_job 600 || die "another search is running here."
-  run_job search
+  lock_job search 600 || die "another search is running here."
+  run_job search search "$TEXT" "$LIMIT" "${LOGS[@]}"
 }

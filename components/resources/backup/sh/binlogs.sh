@@ -2,9 +2,9 @@
 source ./job.sh
 source ./prune.sh
 
-# decode FILE [OPTION...]: the events as text, without rows. It fails on a bad checksum.
+# decode JOB FILE [OPTION...]: the events as text, without rows. It fails on a bad checksum.
 decode() {
-  tool mariadb-binlog --no-defaults --verify-binlog-checksum --skip-gtid-strict-mode --base64-output=decode-rows "${@:2}" "$1"
+  tool "$1" mariadb-binlog --no-defaults --verify-binlog-checksum --skip-gtid-strict-mode --base64-output=decode-rows "${@:3}" "$2"
 }
 
 # The part of an awk program that finds events' header lines in that text, and sets `offset`, `time` and `gtid` at the
@@ -18,10 +18,10 @@ EVENT_RULES='
     time = "20" substr($1, 2, 2) "-" substr($1, 4, 2) "-" substr($1, 6, 2) "T" (length($2) < 8 ? "0" : "") $2 "Z"
   }'
 
-# transactions FILE: "after POSITION", then "OFFSET TIME GTID" for each transaction. A crash can leave the beginning of
-# a transaction at the end of a file. The server rolls that back and logs it again later, so it is only "torn OFFSET".
+# transactions JOB FILE: "after POSITION", then "OFFSET TIME GTID" for each transaction. A crash can leave the beginning
+# of a transaction at the end of a file. The server rolls that back and logs it again later, so it is only "torn OFFSET".
 transactions() {
-  decode "$1" --skip-annotate-row-events | awk "$EVENT_RULES"'
+  decode "$1" "$2" --skip-annotate-row-events | awk "$EVENT_RULES"'
     header && !listed && /\tGtid list \[/ { listing = listed = 1; sub(/.*Gtid list/, "") }
     listing { list = list $0; if (/]/) { listing = 0; gsub(/[^0-9,-]/, "", list); print "after " list } }
     begins { if (held) print held; held = offset " " time " " gtid; is_group = is_whole = 0 }
@@ -32,9 +32,9 @@ transactions() {
     END { if (held) print is_whole ? held : "torn " offset }'
 }
 
-# describe_log FILE: the keys of its description that come from its content.
+# describe_log JOB FILE: the keys of its description that come from its content.
 describe_log() {
-  transactions "$1" | awk '
+  transactions "$1" "$2" | awk '
     $1 == "after" { after = $2; next }
     $1 == "torn" { next }
     { split($3, part, "-"); last[part[1]] = $3; count++; if ($2 > latest) latest = $2; if (!first) first = $2 }
@@ -46,18 +46,18 @@ describe_log() {
     }'
 }
 
-# archive_log FILE NAME CLOSED
+# archive_log JOB FILE NAME CLOSED
 archive_log() {
-  local content sum
-  content=$(describe_log "$1")
-  zstd -q -T0 -c "$1" >"$WORK/log"
-  sum=$(sha256sum <"$WORK/log")
-  jq -c --arg name "$2" --arg closed "$(time_of "$3")" --arg sha256 "${sum:0:64}" --argjson bytes "$(stat -c %s "$WORK/log")" \
-    --argjson completeness "$(completeness)" \
-    '{format: "galerakit-binlog", version: 1, $name, $closed, $bytes, $sha256} + $completeness + .' <<<"$content" >"$WORK/description"
-  sync "$WORK/log" "$WORK/description"
-  mv "$WORK/log" "$ARCHIVE/$2.zst"
-  mv "$WORK/description" "$ARCHIVE/$2.json"
+  local job=$1 file=$2 name=$3 closed=$4 work=$WORK_DIR/$1 content sum
+  content=$(describe_log "$job" "$file")
+  zstd -q -T0 -c "$file" >"$work/log"
+  sum=$(sha256sum <"$work/log")
+  jq -c --arg name "$name" --arg closed "$(time_of "$closed")" --arg sha256 "${sum:0:64}" \
+    --argjson bytes "$(stat -c %s "$work/log")" --argjson completeness "$(completeness)" \
+    '{format: "galerakit-binlog", version: 1, $name, $closed, $bytes, $sha256} + $completeness + .' <<<"$content" >"$work/description"
+  sync "$work/log" "$work/description"
+  mv "$work/log" "$ARCHIVE/$name.zst"
+  mv "$work/description" "$ARCHIVE/$name.json"
 }
 
 is_server_in_transit() {
@@ -84,13 +84,14 @@ closed_logs() {
   done
 }
 
+# archive_logs JOB
 archive_logs() {
-  local oldest logs closed file name failed=()
-  stage "archiving binary logs"
+  local job=$1 image oldest logs closed file name failed=()
+  stage "$job" "archiving binary logs"
   record_forks
   if ! oldest=$(oldest_needed_log); then
     prune_logs "$(id_of $((EPOCHSECONDS - KEEP_SECONDS)))"
-    skip "No backup here needs binary logs."
+    skip "$job" "No backup here needs binary logs."
   fi
   prune_logs "$oldest"
   install -d -m 700 "$ARCHIVE"
@@ -99,10 +100,13 @@ archive_logs() {
     # Numbers begin again after a state transfer, so the time is part of the name.
     name=$(id_of "${closed:-0}")-${file##*/}
     [[ $name > $oldest && ! -e $ARCHIVE/$name.json ]] || continue
-    [[ -d $WORK/server ]] || open_workshop "$BINLOG_DIR"
+    if [[ ! -d $WORK_DIR/$job/server ]]; then
+      image=$(present_image)
+      start_tools_container "$job" "$image" "$BINLOG_DIR"
+    fi
     # One unreadable log must not keep the later ones out.
-    archive_log "$file" "$name" "$closed" &
-    wait $! || failed+=("${file##*/}")
+    archive_log "$job" "$file" "$name" "$closed" &
+    if ! wait $!; then failed+=("${file##*/}"); fi
   done <<<"$logs"
-  ((${#failed[@]} == 0)) || die "${failed[*]} could not be archived. Take a backup, so that no restore needs it."
+  if ((${#failed[@]} > 0)); then die "${failed[*]} could not be archived. Take a backup, so that no restore needs it."; fi
 }

@@ -1,4 +1,7 @@
 # The layout of the backup volume, and the settings that the host's backup step wrote.
+#
+# In the backup and restore scripts, an upper-case variable is a path, a setting or a value from the caller, and no
+# function changes it. What one function computes for another is passed as an argument or printed.
 # shellcheck disable=SC2034 # read by the scripts that include this one
 source ../../../host/lib.sh
 
@@ -7,6 +10,8 @@ BACKUP_CONFIG=$CONFIG_DIR/backup.conf
 RCLONE_CONFIG_FILE=$CONFIG_DIR/rclone.conf
 BACKUPS=$BACKUP_DIR/backups
 ARCHIVE=$BACKUP_DIR/binlogs
+# Each job has a folder here, under its name.
+WORK_DIR=$BACKUP_DIR/work
 # Not on the backup volume, so that a failure can be recorded when that is full or missing.
 RECORDS=$STATE_DIR/backup
 ID_PATTERN='^[0-9]{8}T[0-9]{6}Z$'
@@ -66,17 +71,27 @@ human() {
 need_room() {
   local free
   free=$(free_bytes "$BACKUP_DIR")
-  ((free >= $1)) || die "$BACKUP_DIR has $(human "$free") free, but $2 needs $(human "$1")." \
-    "Grow the backup volume, shorten backup.keep, or clear $BACKUP_DIR/aside."
+  if ! ((free >= $1)); then
+    die "$BACKUP_DIR has $(human "$free") free, but $2 needs $(human "$1")." \
+      "Grow the backup volume, shorten backup.keep, or clear $BACKUP_DIR/aside."
+  fi
 }
 
 need_volume() {
-  [[ $STORAGE != lvm ]] || mountpoint -q "$BACKUP_DIR" || die "$BACKUP_DIR is not mounted."
+  if [[ $STORAGE == lvm ]] && ! mountpoint -q "$BACKUP_DIR"; then die "$BACKUP_DIR is not mounted."; fi
 }
 
 need_tools() {
   local name
-  for name; do command -v "$name" >/dev/null || die "$name is not installed. Raise this host's revision and run pulumi up."; done
+  for name; do
+    if ! command -v "$name" >/dev/null; then die "$name is not installed. Raise this host's revision and run pulumi up."; fi
+  done
+}
+
+# at_exit COMMAND...: replaces the EXIT trap. The words are fixed now, so the trap needs no variable to outlive its function.
+at_exit() {
+  # shellcheck disable=SC2064 # expanded now on purpose
+  trap "${*@Q}" EXIT
 }
 
 # from_hex VARIABLE HEX: names leave the server as hex, because they may hold any character.

@@ -61,9 +61,9 @@ is_diverged() {
 completeness() {
   local partial=$FILTERED skipped=false forks=''
   # Taking a filter away does not bring back what it left out.
-  if $FILTERED && [[ -d $DATA_DIR/mysql ]]; then : >>"$DATA_DIR/galerakit.filtered"; fi
-  [[ ! -e $DATA_DIR/galerakit.filtered ]] || partial=true
-  [[ ! -s $DATA_DIR/galerakit.skipped ]] || skipped=true
+  if $FILTERED && [[ -d $DATA_DIR/mysql ]]; then : >>"$FILTERED_FILE"; fi
+  [[ ! -e $FILTERED_FILE ]] || partial=true
+  [[ ! -s $SKIPPED_FILE ]] || skipped=true
   [[ ! -s $DIVERGED_FILE ]] || forks=,\"forks\":$(marked_forks)
   printf '{"filtered":%s,"skipped":%s%s}' "$partial" "$skipped" "$forks"
 }

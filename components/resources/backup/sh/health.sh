@@ -1,38 +1,32 @@
 # Whether this host should take a backup now.
 source ./job.sh
+source ../../replica/connections.sh
 
 check_replica() {
-  [[ ! -e $PROMOTED_FILE ]] || return 0
-  [[ ! -s $DIVERGED_FILE ]] ||
+  local problem
+  if [[ -e $PROMOTED_FILE ]]; then return 0; fi
+  if [[ -s $DIVERGED_FILE ]]; then
     die "this replica has diverged from the cluster. Run \`galerakit replica reseed <stack> $HOST_NAME\`."
-  local status problem
-  status=$(sql 'SHOW ALL SLAVES STATUS' --column-names)
-  problem=$(awk -F '\t' -v limit="$MAX_LAG_SECONDS" '
-    function get(name) { return $column[name] }
-    NR == 1 { for (i = 1; i <= NF; i++) column[$i] = i; next }
-    {
-      name = get("Connection_name") == "" ? "replication" : "the connection " get("Connection_name")
-      error = get("Last_SQL_Errno") + 0 ? get("Last_SQL_Errno") : get("Last_IO_Errno")
-      lag = get("Seconds_Behind_Master") - get("SQL_Delay")
-      if (get("Slave_IO_Running") != "Yes" || get("Slave_SQL_Running") != "Yes")
-        print name " is not running" (error + 0 ? " (error " error ")." : ".")
-      else if (lag > limit) print name " is " lag " s behind, and backup.maxLag is " limit " s."
-    }
-    END { if (NR < 2) print "this replica follows no server." }' <<<"$status")
-  [[ -z $problem ]] || die "$problem See galerakit replica status. To back up the data as it is, use galerakit backup run --force."
+  fi
+  problem=$(connection_problems "$MAX_LAG_SECONDS")
+  if [[ -n $problem ]]; then
+    die "$problem See galerakit replica status. To back up the data as it is, use galerakit backup run --force."
+  fi
 }
 
 check_node() {
-  [[ $(sql "SHOW STATUS LIKE 'wsrep_local_state_comment'") == *Synced ]] ||
+  if [[ $(sql "SHOW STATUS LIKE 'wsrep_local_state_comment'") != *Synced ]]; then
     die "this node is not Synced. See galerakit status. To back up the data as it is, use galerakit backup run --force."
+  fi
 }
 
-# cron starts the job on all nodes in the same minute. The cluster itself decides whose it is: only one can insert that
-# minute's row. The pause lets the same node win each night, so that its binary logs cover its backups.
+# claim_turn JOB STARTED. cron starts the job on all nodes in the same minute. The cluster itself decides whose it is:
+# only one can insert that minute's row. The pause lets the same node win each night, so that its binary logs cover its
+# backups.
 claim_turn() {
-  local turn=$((STARTED / 60)) winner
-  ((NODE_COUNT > 1)) || return 0
-  [[ ! -e $FENCE_FILE ]] || skip "A replica has been promoted in this cluster's place."
+  local job=$1 turn=$(($2 / 60)) winner
+  if ((NODE_COUNT <= 1)); then return 0; fi
+  if [[ -e $FENCE_FILE ]]; then skip "$job" "A replica has been promoted in this cluster's place."; fi
   if "$PROGRAM_DIR/writer" is; then
     # The writer takes it only if no other node does.
     sleep $((NODE_COUNT * 5 + 15))
@@ -45,7 +39,7 @@ claim_turn() {
       CREATE TABLE IF NOT EXISTS galerakit.backup_turn (turn BIGINT PRIMARY KEY, node INT NOT NULL) ENGINE=InnoDB'
   sql "INSERT IGNORE INTO galerakit.backup_turn VALUES ($turn, $NODE_RANK)" 2>/dev/null || true
   winner=$(sql "SET wsrep_sync_wait=1; SELECT node FROM galerakit.backup_turn WHERE turn = $turn")
-  [[ -n $winner ]] || die "no node could claim this backup in the table galerakit.backup_turn."
-  [[ $winner == "$NODE_RANK" ]] || skip "Another node takes this backup."
+  if [[ -z $winner ]]; then die "no node could claim this backup in the table galerakit.backup_turn."; fi
+  if [[ $winner != "$NODE_RANK" ]]; then skip "$job" "Another node takes this backup."; fi
   sql "DELETE FROM galerakit.backup_turn WHERE turn < $turn - 1440"
 }

@@ -32,8 +32,8 @@ apply() {
   if [[ -n ${OFFSITE_STORAGE-} ]]; then install_offsite; else remove_offsite; fi
   # The temporary servers' user has to reach their folders.
   chmod o+x "$BACKUP_DIR"
-  install -d -m 711 "$BACKUP_DIR/work"
-  label_path mysqld_db_t "$BACKUP_DIR/work"
+  install -d -m 711 "$WORK_DIR"
+  label_path mysqld_db_t "$WORK_DIR"
   put_file "$PROGRAM_DIR/backup" 755 "$PROGRAM"
   put_file "$BACKUP_CONFIG" 644 "$SETTINGS"
   mkdir -p "$RECORDS"

@@ -1,26 +1,24 @@
 # manifest.json, whose format docs/backups.md describes. Users keep these files for good: add keys, never change one.
-# shellcheck disable=SC2153 # set by the caller
 source ./job.sh
 
+# write_manifest JOB DRAFT DATABASES JQ_ARGUMENT...: the caller gives id, method, gtid, version, image, dumper, dataBytes,
+# started and consistent by name.
 write_manifest() {
-  local method=live
-  ! uses_snapshot || method=snapshot
-  stage "writing the manifest"
+  local job=$1 draft=$2 databases=$3 work=$WORK_DIR/$1
+  stage "$job" "writing the manifest"
   (
-    cd "$DRAFT"
+    cd "$draft"
     # The physical backup is about half of the bytes.
-    sha256sum physical.mbstream.zst >"$WORK/physical-sum" &
-    find . -type f ! -path ./physical.mbstream.zst -printf '%P\0' | xargs -0 sha256sum >"$WORK/other-sums"
+    sha256sum physical.mbstream.zst >"$work/physical-sum" &
+    find . -type f ! -path ./physical.mbstream.zst -printf '%P\0' | xargs -0 sha256sum >"$work/other-sums"
     wait $!
-    sort -k 2 "$WORK/physical-sum" "$WORK/other-sums" >"$WORK/sums"
-    find . -type f -printf '%s %P\n' >"$WORK/sizes"
+    sort -k 2 "$work/physical-sum" "$work/other-sums" >"$work/sums"
+    find . -type f -printf '%s %P\n' >"$work/sizes"
   )
-  printf '%s\n' "$DATABASES" >"$WORK/databases"
-  jq -n --arg id "$ID" --arg cluster "$CLUSTER_NAME" --arg host "$HOST_NAME" --arg role "$ROLE" --arg method "$method" \
-    --arg gtid "$POSITION" --arg version "${VERSION%%-*}" --arg image "${IMAGE-}" --arg dumper "${DUMPER-}" \
-    --arg started "$(time_of "$STARTED")" --arg consistent "$(time_of "$CONSISTENT")" --arg finished "$(time_of "$EPOCHSECONDS")" \
-    --argjson dataBytes "$DATA_BYTES" --argjson completeness "$(completeness)" --slurpfile databases "$WORK/databases" \
-    --rawfile sums "$WORK/sums" --rawfile sizes "$WORK/sizes" '
+  printf '%s\n' "$databases" >"$work/databases"
+  jq -n "${@:4}" --arg cluster "$CLUSTER_NAME" --arg host "$HOST_NAME" --arg role "$ROLE" \
+    --arg finished "$(time_of "$EPOCHSECONDS")" --argjson completeness "$(completeness)" \
+    --slurpfile databases "$work/databases" --rawfile sums "$work/sums" --rawfile sizes "$work/sizes" '
     def lines: split("\n")[] | select(. != "");
     ([$sizes | lines | capture("^(?<value>[0-9]+) (?<key>.*)$")] | from_entries) as $bytes
     | [$sums | lines | {path: .[66:], bytes: ($bytes[.[66:]] | tonumber), sha256: .[:64]}] as $files
@@ -34,6 +32,6 @@ write_manifest() {
       physical: {tool: "mariadb-backup", path: "physical.mbstream.zst", bytes: total("physical.")},
       logical: (if $dumper == "" then null else {tool: $dumper, path: "logical", bytes: total("logical/")} end),
       $files
-    }' >"$DRAFT/manifest.json"
-  (cd "$DRAFT" && sha256sum manifest.json) | cat "$WORK/sums" - >"$DRAFT/SHA256SUMS"
+    }' >"$draft/manifest.json"
+  (cd "$draft" && sha256sum manifest.json) | cat "$work/sums" - >"$draft/SHA256SUMS"
 }

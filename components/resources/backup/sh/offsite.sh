@@ -38,60 +38,67 @@ expired_offsite() {
     }'
 }
 
+# prune_offsite JOB TARGET CUTOFF_ID
 prune_offsite() {
-  remote lsf --recursive --files-only "$1" | expired_offsite "$2" >"$WORK/expired"
-  [[ -s $WORK/expired ]] || return 0
+  local list=$WORK_DIR/$1/expired target=$2 cutoff=$3
+  remote lsf --recursive --files-only "$target" | expired_offsite "$cutoff" >"$list"
+  [[ -s $list ]] || return 0
   # Descriptions first: what has one is taken to be whole.
-  grep '\.json$' "$WORK/expired" | remote delete "$1" --files-from-raw - || [[ ${PIPESTATUS[1]} == 0 ]]
-  remote delete "$1" --files-from-raw "$WORK/expired"
-  remote rmdirs --leave-root "$1"
+  grep '\.json$' "$list" | remote delete "$target" --files-from-raw - || [[ ${PIPESTATUS[1]} == 0 ]]
+  remote delete "$target" --files-from-raw "$list"
+  remote rmdirs --leave-root "$target"
 }
 
-# upload FOLDER: of the outbox. A second pass adds the descriptions, so an upload that is cut short leaves nothing that
+# upload FOLDER TARGET_FOLDER. A second pass adds the descriptions, so an upload that is cut short leaves nothing that
 # looks whole.
 upload() {
-  remote copy --size-only --exclude '*.json' "$WORK/outbox/$1" "$TARGET/$1"
-  remote copy --size-only --filter '- drill.json' --filter '+ *.json' --filter '- *' "$WORK/outbox/$1" "$TARGET/$1"
+  remote copy --size-only --exclude '*.json' "$1" "$2"
+  remote copy --size-only --filter '- drill.json' --filter '+ *.json' --filter '- *' "$1" "$2"
 }
 
-# Hard links hold a fixed set of files while other jobs add and prune.
+# upload_logs JOB TARGET. Hard links hold a fixed set of files while other jobs add and prune.
 upload_logs() {
-  local outbox=$WORK/outbox/binlogs
-  : >"$WORK/logs-listed"
+  local work=$WORK_DIR/$1 outbox=$WORK_DIR/$1/outbox/binlogs target=$2
+  : >"$work/logs-listed"
   rm -rf "$outbox"
   mkdir -p "$outbox"
-  [[ ! -d $ARCHIVE ]] || find "$ARCHIVE" -name '*.json' -printf '%p\0%p\0' | sed -z '1~2s/json$/zst/' | xargs -0 -r ln -t "$outbox"
+  if [[ -d $ARCHIVE ]]; then
+    find "$ARCHIVE" -name '*.json' -printf '%p\0%p\0' | sed -z '1~2s/json$/zst/' | xargs -0 -r ln -t "$outbox"
+  fi
   # Before the logs, so that none is ever off site without its mark. A damaged list must not replace a whole one.
-  if [[ -e $FORKS_FILE ]] && are_forks_readable; then remote copyto "$FORKS_FILE" "$TARGET/forks.json"; fi
-  upload binlogs
+  if [[ -e $FORKS_FILE ]] && are_forks_readable; then remote copyto "$FORKS_FILE" "$target/forks.json"; fi
+  upload "$outbox" "$target/binlogs"
 }
 
+# upload_backups FOLDER TARGET
 upload_backups() {
-  upload backups
+  upload "$1" "$2/backups"
   # A verdict can change and keep its size.
-  remote copy --include drill.json "$WORK/outbox/backups" "$TARGET/backups"
+  remote copy --include drill.json "$1" "$2/backups"
 }
 
+# copy_offsite JOB
 copy_offsite() {
-  local id ids cutoff uploading
+  local job=$1 work=$WORK_DIR/$1 outbox=$WORK_DIR/$1/outbox/backups id ids target cutoff uploading
   mapfile -t ids < <(backup_ids)
-  ((${#ids[@]} > 0)) || skip "There is no backup here yet."
-  stage "copying off site"
-  TARGET=offsite:$(own_origin) cutoff=$(offsite_cutoff)
-  mkdir -p "$WORK/outbox/backups"
+  if ((${#ids[@]} == 0)); then skip "$job" "There is no backup here yet."; fi
+  stage "$job" "copying off site"
+  target=offsite:$(own_origin)
+  cutoff=$(offsite_cutoff)
+  mkdir -p "$outbox"
   for id in "${ids[@]}"; do
-    [[ $id < $cutoff && $id != "${ids[-1]}" ]] || cp -al "$BACKUPS/$id" "$WORK/outbox/backups/"
+    [[ $id < $cutoff && $id != "${ids[-1]}" ]] || cp -al "$BACKUPS/$id" "$outbox/"
   done
   # A backup's upload can take hours or keep failing, and must not hold up the logs: they go first, and again whenever
   # one is archived meanwhile.
-  upload_logs
-  upload_backups &
+  upload_logs "$job" "$target"
+  upload_backups "$outbox" "$target" &
   uploading=$!
   while [[ -d /proc/$uploading ]]; do
     # A failure here must not end the backup's upload. The next run tries the logs first.
-    if [[ $ARCHIVE -nt $WORK/logs-listed ]]; then upload_logs & wait $! || true; else sleep 0.5; fi
+    if [[ $ARCHIVE -nt $work/logs-listed ]]; then upload_logs "$job" "$target" & wait $! || true; else sleep 0.5; fi
   done
   wait "$uploading"
-  stage "pruning the off-site copy"
-  prune_offsite "$TARGET" "$cutoff"
+  stage "$job" "pruning the off-site copy"
+  prune_offsite "$job" "$target" "$cutoff"
 }

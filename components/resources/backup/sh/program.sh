@@ -6,28 +6,26 @@ source ./offsite.sh
 
 # job NAME SECONDS FUNCTION [ARGUMENT...]: waits that long for an earlier run to end.
 job() {
-  select_job "$1"
-  if ! lock_job "$2"; then
-    report err "another $JOB job is still running."
-    die "another $JOB job is still running ($(contents "$RECORDS/$JOB.stage")). Wait for it to end."
+  local job=$1
+  if ! lock_job "$job" "$2"; then
+    report err "another $job job is still running."
+    die "another $job job is still running ($(contents "$RECORDS/$job.stage")). Wait for it to end."
   fi
-  run_job "${@:3}"
+  run_job "$job" "${@:3}"
 }
 
 # when_idle NAME FUNCTION: for frequent jobs, whose next run makes up for this one.
 when_idle() {
-  select_job "$1"
-  lock_job 2 || exit 0
-  run_job "$2"
+  if lock_job "$1" 2; then run_job "$1" "$2"; fi
 }
 
 # A killed backup's snapshot slows every write, so it must not wait hours for the next backup to remove it.
 clean_after_kill() {
-  select_job backup
-  [[ $(contents "$RECORDS/backup.json") == *'"running":true'* ]] && lock_job 0 || return 0
-  clean_up
-  note_killed_run
-  write_metrics
+  if is_recorded_as_running backup && lock_job backup 0; then
+    clean_up backup
+    note_killed_run backup
+    write_metrics
+  fi
 }
 
 # each COMMAND...: runs all of this program's commands that are given, and fails if one did.
@@ -45,11 +43,11 @@ case ${1-} in
     each archive offsite
     ;;
   archive) job archive 3600 archive_logs ;;
-  offsite) ! $OFFSITE || job offsite 86400 copy_offsite ;;
+  offsite) if $OFFSITE; then job offsite 86400 copy_offsite; fi ;;
   between) each tidy archive-if-idle offsite-if-idle ;;
   tidy) clean_after_kill ;;
-  archive-if-idle) is_server_in_transit || when_idle archive archive_logs ;;
-  offsite-if-idle) ! $OFFSITE || when_idle offsite copy_offsite ;;
+  archive-if-idle) if ! is_server_in_transit; then when_idle archive archive_logs; fi ;;
+  offsite-if-idle) if $OFFSITE; then when_idle offsite copy_offsite; fi ;;
   drill) job drill 2 drill "${2:-physical}" "${3-}" ;;
   *) die "usage: backup run [force] | archive | offsite | drill [physical|logical [ID]]" ;;
 esac

@@ -23,28 +23,29 @@ fallback_backup() {
   fi
 }
 
-# expired_backups CUTOFF_ID: never the newest, nor the newest with a dump if dumps are wanted, nor the fallback.
+# expired_backups CUTOFF_ID LATEST_ID: never the newest, nor the one that `latest` leads to, nor the newest with a dump
+# if dumps are wanted, nor the fallback.
 expired_backups() {
-  local id ids dumped='' fallback
+  local cutoff=$1 latest=$2 id ids dumped='' fallback
   mapfile -t ids < <(backup_ids)
   fallback=$(fallback_backup)
   for id in "${ids[@]}"; do
     if $LOGICAL && [[ -d $BACKUPS/$id/logical ]]; then dumped=$id; fi
   done
   for id in "${ids[@]}"; do
-    [[ $id < $1 && $id != "${ids[-1]}" && $id != "${LATEST-}" && $id != "$dumped" && $id != "$fallback" ]] || continue
+    [[ $id < $cutoff && $id != "${ids[-1]}" && $id != "$latest" && $id != "$dumped" && $id != "$fallback" ]] || continue
     printf '%s\n' "$id"
   done
 }
 
+# prune_backups JOB
 prune_backups() {
-  local id LATEST
-  LATEST=$(readlink "$BACKUP_DIR/latest") || true
-  LATEST=${LATEST##*/}
-  for id in $(expired_backups "$(id_of $((EPOCHSECONDS - KEEP_SECONDS)))"); do
+  local expired=$WORK_DIR/$1/expired id latest
+  latest=$(readlink "$BACKUP_DIR/latest") || true
+  for id in $(expired_backups "$(id_of $((EPOCHSECONDS - KEEP_SECONDS)))" "${latest##*/}"); do
     # Out of sight in one step, so that no half-deleted backup is ever listed.
-    mv -T "$BACKUPS/$id" "$WORK/expired"
-    rm -rf "$WORK/expired"
+    mv -T "$BACKUPS/$id" "$expired"
+    rm -rf "$expired"
   done
 }
 

@@ -2,19 +2,20 @@
 source ./job.sh
 source ../../../mariadb/stray-folders.sh
 
-# borrow_backup ID: hard links in the job's folder, which pruning cannot take away meanwhile.
+# borrow_backup ID FOLDER: hard links in a job's folder, which pruning cannot take away meanwhile.
 borrow_backup() {
-  [[ $1 =~ $ID_PATTERN && -e $BACKUPS/$1/manifest.json ]] || die "there is no backup $1 here. See galerakit backup list."
-  cp -al "$BACKUPS/$1" "$WORK/backup"
+  if [[ ! $1 =~ $ID_PATTERN || ! -e $BACKUPS/$1/manifest.json ]]; then die "there is no backup $1 here. See galerakit backup list."; fi
+  cp -al "$BACKUPS/$1" "$2"
 }
 
-# check_sums FOLDER [PATTERN]: of all files, but for those whose path begins with the pattern.
+# check_sums JOB FOLDER [PATTERN]: of all files, but for those whose path begins with the pattern.
 check_sums() {
   local damaged
-  stage "checking the backup's checksums"
-  damaged=$(cd "$1" && grep -q '  manifest.json$' SHA256SUMS &&
-    grep -v "^.\{66\}${2:-/}" SHA256SUMS | sha256sum --check --strict --quiet 2>/dev/null) ||
+  stage "$1" "checking the backup's checksums"
+  if ! damaged=$(cd "$2" && grep -q '  manifest.json$' SHA256SUMS &&
+    grep -v "^.\{66\}${3:-/}" SHA256SUMS | sha256sum --check --strict --quiet 2>/dev/null); then
     die "the backup is damaged (${damaged:-SHA256SUMS is incomplete}). Use another: see galerakit backup list."
+  fi
 }
 
 # series_of VERSION_TEXT: 11.8 of "mariadbd Ver 11.8.2-MariaDB".
@@ -22,18 +23,19 @@ series_of() {
   [[ $1 =~ ([0-9]+\.[0-9]+)\.[0-9]+ ]] && printf '%s' "${BASH_REMATCH[1]}"
 }
 
-# open_workshop_for FOLDER: only the series that made a physical backup can prepare it. After an upgrade a replica may
-# still have the old image.
-open_workshop_for() {
-  local image needed present
-  needed=$(series_of "$(jq -r .server.version "$1/manifest.json")")
-  open_workshop
-  present=$(series_of "$(tool mariadbd --version 2>/dev/null)")
-  [[ $present != "$needed" ]] || return 0
-  image=$(jq -r '.server.image // ""' "$1/manifest.json")
+# start_tools_container_for JOB BACKUP_FOLDER: only the series that made a physical backup can prepare it. After an
+# upgrade a replica may still have the old image.
+start_tools_container_for() {
+  local job=$1 manifest=$2/manifest.json image needed present
+  needed=$(series_of "$(jq -r .server.version "$manifest")")
+  image=$(present_image)
+  start_tools_container "$job" "$image"
+  present=$(series_of "$(tool "$job" mariadbd --version 2>/dev/null)")
+  if [[ $present == "$needed" ]]; then return 0; fi
+  image=$(jq -r '.server.image // ""' "$manifest")
   if [[ $ROLE == replica && -n $image ]] && podman image exists "$image"; then
-    IMAGE=$image open_workshop
-    [[ $(series_of "$(tool mariadbd --version 2>/dev/null)") != "$needed" ]] || return 0
+    start_tools_container "$job" "$image"
+    if [[ $(series_of "$(tool "$job" mariadbd --version 2>/dev/null)") == "$needed" ]]; then return 0; fi
   fi
   die "MariaDB $needed made this backup, and this host has $present. Use --logical, or a stack of version $needed."
 }
@@ -53,16 +55,16 @@ physical_stream() {
   fi
 }
 
-# unpack_physical FOLDER: into $WORK/server/data.
+# unpack_physical JOB FOLDER: into server/data in the job's folder.
 unpack_physical() {
-  local data=$WORK/server/data
-  stage "unpacking the physical backup"
-  install -d -m 700 -o "${OWNER%:*}" -g "${OWNER#*:}" "$data"
+  local job=$1 backup=$2 data=$WORK_DIR/$1/server/data
+  stage "$job" "unpacking the physical backup"
+  owned_folder "$data"
   # Not --parallel: a thread that cannot create a file ends without an error status, and the others go on.
-  { widen_pipe && physical_stream "$1"; } | "${ENTER_AS_OWNER[@]}" mbstream -x -C "$data"
+  { widen_pipe && physical_stream "$backup"; } | tool_as_owner "$job" mbstream -x -C "$data"
   # These lead to the real server's files of tables with a DATA DIRECTORY. The backup's own copies lie beside them.
   find "$data" -name '*.isl' -delete
-  quietly "${ENTER_AS_OWNER[@]}" mariadb-backup --no-defaults --prepare --use-memory=256M --target-dir="$data"
+  quietly "$job" tool_as_owner "$job" mariadb-backup --no-defaults --prepare --use-memory=256M --target-dir="$data"
 }
 
 # room_to_unpack FOLDER: the data, a redo log and a temporary tablespace.

@@ -16,7 +16,7 @@ function run(code: string, decoded: string) {
   return execa.sync("bash", { input, reject: false });
 }
 
-const describeLog = (decoded: string) => JSON.parse(run("describe_log file", decoded).stdout);
+const describeLog = (decoded: string) => JSON.parse(run("describe_log archive file", decoded).stdout);
 
 test("a log that a crash has cut at any event counts only its whole transactions", () => {
   const offsets = [...body.matchAll(/^# at (\d+)$/gm)].map(([, offset]) => Number(offset)).filter((at) => at > 285);
@@ -27,9 +27,9 @@ test("a log that a crash has cut at any event counts only its whole transactions
 });
 
 test("a replay stops before the torn transaction, and does not count it as reached", () => {
-  expect(run("POSITION=1-1-1; cut_log file false", cutAt(1192)).stdout).toMatch(/^472 883 \S+ 1-1-2$/);
-  expect(run("POSITION=1-1-1; cut_log file false", cutAt(1274)).stdout).toMatch(/^472 - \S+ 1-1-3$/);
-  expect(run("POSITION=1-1-1 STOP_GTID=1-1-3 INCLUSIVE=true; cut_log file true", cutAt(1192)).exitCode).toBe(3);
+  expect(run("cut_log file 1-1-1 false", cutAt(1192)).stdout).toMatch(/^472 883 \S+ 1-1-2$/);
+  expect(run("cut_log file 1-1-1 false", cutAt(1274)).stdout).toMatch(/^472 - \S+ 1-1-3$/);
+  expect(run("STOP_GTID=1-1-3 INCLUSIVE=true; cut_log file 1-1-1 true", cutAt(1192)).exitCode).toBe(3);
 });
 
 test.each([
@@ -38,10 +38,10 @@ test.each([
   ["1-1-0", 4],
 ])("a log that begins after 7-7-5 is replayed from %s with exit code %i", (position, exitCode) => {
   const decoded = cutAt(883).replace("Gtid list []", "Gtid list [7-1-2,\n# 7-7-5]");
-  expect(run(`POSITION=${position}; cut_log file false`, decoded).exitCode).toBe(exitCode);
+  expect(run(`cut_log file ${position} false`, decoded).exitCode).toBe(exitCode);
 });
 
 test("a node's own GTID domain leaves no gap", () => {
   const decoded = cutAt(883).replace("Gtid list []", "Gtid list [1000007-1-5]");
-  expect(run("POSITION=1-1-0; cut_log file false", decoded).stdout).toMatch(/ 1-1-2$/);
+  expect(run("cut_log file 1-1-0 false", decoded).stdout).toMatch(/ 1-1-2$/);
 });

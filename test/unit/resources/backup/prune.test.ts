@@ -37,7 +37,7 @@ test.each([
   ["but that one, once a later one has passed", [true, false, true], 9, [1, 2]],
 ])("a host prunes %s", (_, verdicts, cutoff, expired) =>
   withBackups(verdicts, (folder) => {
-    expect(run("prune.sh", `BACKUPS='${folder}'; expired_backups ${day(cutoff)}`)).toEqual(expired.map(day));
+    expect(run("prune.sh", `BACKUPS='${folder}'; expired_backups ${day(cutoff)} ''`)).toEqual(expired.map(day));
   }),
 );
 
@@ -47,7 +47,7 @@ test.each([
 ])("with logical: %s, backups whose dump failed expire %j of a host's", (logical, expired) =>
   withBackups([null, null, null, null], (folder) => {
     for (const n of [1, 2]) mkdirSync(path.join(folder, day(n), "logical"));
-    expect(run("prune.sh", `BACKUPS='${folder}'; expired_backups ${day(9)}`, logical)).toEqual(expired.map(day));
+    expect(run("prune.sh", `BACKUPS='${folder}'; expired_backups ${day(9)} ''`, logical)).toEqual(expired.map(day));
   }),
 );
 
