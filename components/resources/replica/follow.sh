@@ -14,9 +14,9 @@ survey() {
 # can_serve HOST POSITION: whether that node's logs go on from the position in the cluster's own domain.
 can_serve() {
   survey "$1" || return 1
-  gtid_in "$2" "$SHARED_DOMAIN"
-  local wanted=$SHARED_DOMAIN-0-$FOUND_SEQUENCE
-  ! is_past "$OLDEST" "$wanted" && gtid_in "$LATEST" "$SHARED_DOMAIN" && ((FOUND_SEQUENCE >= ${wanted##*-}))
+  local wanted
+  wanted=$SHARED_DOMAIN-0-$(sequence_in "$2" "$SHARED_DOMAIN")
+  ! is_past "$OLDEST" "$wanted" && has_reached "$LATEST" "$wanted"
 }
 
 # choose_source POSITION: sets CHOSEN to the endpoint if it can serve the position, else to a node that can.
@@ -30,22 +30,18 @@ choose_source() {
 # fit_node_domains APPLIED LOGGED: the first position, moved into the surveyed node's logs in each domain that a node has
 # for itself. Such a domain holds none of the cluster's rows, and a state transfer copies its number without its logs.
 fit_node_domains() {
-  local gtid domain mine fitted=()
+  local gtid domain mine logged fitted=()
   for gtid in ${1//,/ }; do
-    gtid_in "$LATEST" "${gtid%%-*}"
-    if ! is_node_domain "${gtid%%-*}" || [[ -z $FOUND_GTID ]]; then fitted+=("$gtid"); fi
+    if ! is_node_domain "${gtid%%-*}" || [[ -z $(gtid_in "$LATEST" "${gtid%%-*}") ]]; then fitted+=("$gtid"); fi
   done
   for gtid in ${LATEST//,/ }; do
     domain=${gtid%%-*}
     is_node_domain "$domain" || continue
-    gtid_in "$1" "$domain"
-    mine=$FOUND_GTID
+    mine=$(gtid_in "$1" "$domain")
+    logged=$(gtid_in "$2" "$domain")
     # It may have been moved back to suit another node, and must not apply again what it has.
-    if is_past "$2" "${mine:-$domain-0-0}" && ((FOUND_SEQUENCE <= ${gtid##*-})); then mine=$FOUND_GTID; fi
-    if is_past "$OLDEST" "${mine:-$domain-0-0}" || is_past "$mine" "$gtid"; then
-      gtid_in "$OLDEST" "$domain"
-      mine=$FOUND_GTID
-    fi
+    if is_past "$logged" "${mine:-$domain-0-0}" && ! is_past "$logged" "$gtid"; then mine=$logged; fi
+    if is_past "$OLDEST" "${mine:-$domain-0-0}" || is_past "$mine" "$gtid"; then mine=$(gtid_in "$OLDEST" "$domain"); fi
     [[ -z $mine ]] || fitted+=("$mine")
   done
   printf '%s\n' "${fitted[@]}" | sort -n | paste -s -d ,
@@ -80,10 +76,9 @@ judge_refusal() {
     # A node that has started since then had no applying left to do, and began a new log where the histories part.
     latest=$(ask_source "$host" "SELECT BINLOG_GTID_POS('$file', 4)") || return 1
   fi
-  gtid_in "$latest" "$domain"
-  ((FOUND_SEQUENCE < ${wanted##*-})) || return 0
-  sound=${FOUND_GTID:-$domain-0-0}
-  add_mark "$DIVERGED_FILE" "behind:$wanted:$EPOCHSECONDS $sound behind"
+  if has_reached "$latest" "$wanted"; then return 0; fi
+  sound=$(gtid_in "$latest" "$domain")
+  add_mark "$DIVERGED_FILE" "behind:$wanted:$EPOCHSECONDS ${sound:-$domain-0-0} behind"
 }
 
 # Changing the source or the position discards the relay logs, so the chosen node must have all that is not applied.
@@ -116,6 +111,12 @@ follow_cluster() {
   elif choose_source "$applied" && { is_refused || [[ $CHOSEN != "${LINK[Master_Host]}" ]]; }; then
     switch_source
   fi
+}
+
+# Whether it is on a detour to a node that no longer serves, and no other has its logs. Such a node keeps the connection
+# open and sends nothing, so the replica shows no lag.
+is_stranded() {
+  load_source && read_link && is_on_detour && ! choose_source "$(received_position)"
 }
 
 # For `observe`: whether it is on a detour, and which host has the logs that it needs.

@@ -1,4 +1,5 @@
 # Asks the cluster directly, with the replication account, what replication itself cannot tell a replica.
+source ../../mariadb/gtid.sh
 source ./common.sh
 source ./connections.sh
 
@@ -27,23 +28,6 @@ read_link() {
       -v wanted="$SOURCE_CONNECTION" 2>/dev/null
   )
   ((${#LINK[@]} > 0))
-}
-
-is_node_domain() {
-  (($1 >= 1000000 && $1 < 2000000))
-}
-
-# gtid_in POSITION DOMAIN: sets FOUND_GTID, and FOUND_SEQUENCE, which is 0 if the position lacks the domain.
-# shellcheck disable=SC2034 # read by the scripts that include this one
-gtid_in() {
-  FOUND_GTID='' FOUND_SEQUENCE=0
-  if [[ ,$1 =~ ,($2-[0-9]+-([0-9]+)) ]]; then FOUND_GTID=${BASH_REMATCH[1]} FOUND_SEQUENCE=${BASH_REMATCH[2]}; fi
-}
-
-# is_past POSITION GTID
-is_past() {
-  gtid_in "$1" "${2%%-*}"
-  ((FOUND_SEQUENCE > ${2##*-}))
 }
 
 # Prints "ID SOUND CAUSE" for each of the cluster's forks that this replica has no mark for. Fails without an answer.

@@ -78,7 +78,7 @@ begin_history() {
     SET wsrep_gtid_seq_no = $SEQUENCE;
     REPLACE INTO galerakit.restores VALUES ($SEQUENCE, UTC_TIMESTAMP(), '$BACKUP_ID', '$POSITION');
     FLUSH LOCAL BINARY LOGS"
-  [[ $(sql 'SELECT @@gtid_binlog_pos') == *-"$SEQUENCE"* ]] || die "the GTID sequence did not move to $SEQUENCE."
+  [[ $(sql 'SELECT @@gtid_binlog_pos'), == *-"$SEQUENCE",* ]] || die "the GTID sequence did not move to $SEQUENCE."
   wait_until 60 has_one_log || die "the binary logs from before GTID sequence $SEQUENCE could not be purged."
 }
 

@@ -1,6 +1,7 @@
 # Every restore first builds a scratch instance on a host that takes backups. Whatever is wrong with a backup or its
 # logs shows there, before any live data is touched.
 # shellcheck disable=SC2153 # set by the caller
+source ../../../mariadb/gtid.sh
 source ../../../resources/backup/sh/binlogs.sh
 source ../../../resources/backup/sh/logical.sh
 source ../../../resources/backup/sh/offsite.sh
@@ -50,23 +51,23 @@ check_logs() {
 # cut_log FILE POSITION IS_LAST: "FROM TO TIME POSITION": the offsets between which it is to be replayed, and where that
 # leads. A node's own GTID domain may begin anew, so only the shared ones show a gap, or that the data has been caught up with.
 cut_log() {
-  transactions restore "$1" | awk -v position="$2" -v is_last="$3" -v before="$BEFORE_TIME" -v wanted="$STOP_GTID" -v inclusive="$INCLUSIVE" '
-    function note(gtid, part) { split(gtid, part, "-"); have[part[1]] = part[3] + 0; last[part[1]] = gtid }
-    function is_shared(domain) { return domain + 0 < 1000000 || domain + 0 >= 2000000 }
+  transactions restore "$1" | awk -v position="$2" -v is_last="$3" -v before="$BEFORE_TIME" -v wanted="$STOP_GTID" \
+    -v inclusive="$INCLUSIVE" "$GTID_FUNCTIONS"'
+    function note(gtid, part) { split(gtid, part, "-"); have[part[1]] = part[3]; last[part[1]] = gtid }
     BEGIN { count = split(position, gtids, ","); for (i = 1; i <= count; i++) note(gtids[i]); from = to = time = "-" }
     $1 == "after" {
       for (i = split($2, gtids, ","); i > 0; i--) {
         split(gtids[i], part, "-")
-        if (is_shared(part[1]) && part[3] + 0 > (part[1] in have ? have[part[1]] : 0)) has_gap = 1
+        if (!is_node_domain(part[1]) && is_later(part[3], part[1] in have ? have[part[1]] : 0)) has_gap = 1
       }
       next
     }
     to != "-" { next }
     $1 == "torn" { to = $2; next }
     { split($3, part, "-") }
-    !has_begun && (part[1] in have) && part[3] + 0 <= have[part[1]] { if (is_shared(part[1])) from = "-"; next }
+    !has_begun && (part[1] in have) && !is_later(part[3], have[part[1]]) { if (!is_node_domain(part[1])) from = "-"; next }
     is_last == "true" && (found || before != "" && $2 >= before || $3 == wanted && inclusive == "false") { found = 1; to = $1; next }
-    { if (from == "-") from = $1; if (is_shared(part[1])) has_begun = 1; note($3); time = $2; found = $3 == wanted }
+    { if (from == "-") from = $1; if (!is_node_domain(part[1])) has_begun = 1; note($3); time = $2; found = $3 == wanted }
     END {
       if (has_gap) exit 4
       if (is_last == "true" && wanted != "" && !found) exit 3

@@ -1,5 +1,6 @@
 # forks.json tells a restore which backups and logs are from a diverged replica. They are often taken before that is
 # known, and a manifest never changes, so the list lies beside them and goes off site with them.
+source ../../../mariadb/gtid.sh
 source ./common.sh
 source ../../replica/source.sh
 
@@ -46,15 +47,23 @@ record_forks() {
   ) 7<"$BACKUP_DIR"
 }
 
-# is_diverged ID: whether that backup holds transactions from after a fork. Without the list, the marks still tell.
+# is_diverged ID: whether that backup holds transactions from after a fork. As in forkOfBackup, the marks in its own
+# manifest count too, in case the list is lost. The replica's marks stand in for a damaged list.
 is_diverged() {
-  local forks
-  [[ -e $FORKS_FILE ]] || return 1
-  if are_forks_readable; then forks=$(jq -c .forks "$FORKS_FILE"); else forks=$(marked_forks); fi
-  jq -e --argjson forks "$forks" '
-    . as $backup | any($forks[] | select($backup.times.started <= (.until // "9")) | .sound | split("-");
-      . as $sound | any($backup.gtid | split(",")[] | split("-"); .[0] == $sound[0] and (.[2] | tonumber) > ($sound[2] | tonumber)))
-  ' "$BACKUPS/$1/manifest.json" >/dev/null
+  local manifest=$BACKUPS/$1/manifest.json forks='[]' pairs position sound
+  if [[ -e $FORKS_FILE ]]; then
+    if are_forks_readable; then forks=$(jq -c .forks "$FORKS_FILE"); else forks=$(marked_forks); fi
+  elif ! grep -qF '"sound"' "$manifest"; then
+    return 1
+  fi
+  pairs=$(jq -r --argjson forks "$forks" '
+    . as $backup | ($forks + (.forks // []))[] | select($backup.times.started <= (.until // "9")) | "\($backup.gtid);\(.sound);"
+  ' "$manifest") || return 1
+  [[ -n $pairs ]] || return 1
+  while IFS=';' read -r position sound _; do
+    if is_past "$position" "$sound"; then return 0; fi
+  done <<<"$pairs"
+  return 1
 }
 
 # completeness: JSON that says whether the replica's data differs from its source's. Its marks last until a reseed.

@@ -1,6 +1,7 @@
 # Whether this host should take a backup now.
 source ./job.sh
 source ../../replica/connections.sh
+source ../../replica/follow.sh
 
 check_replica() {
   local problem
@@ -9,6 +10,7 @@ check_replica() {
     die "this replica has diverged from the cluster. Run \`galerakit replica reseed <stack> $HOST_NAME\`."
   fi
   problem=$(connection_problems "$MAX_LAG_SECONDS")
+  if [[ -z $problem ]] && (is_stranded); then problem="the only node that has this replica's next binary logs no longer serves."; fi
   if [[ -n $problem ]]; then
     die "$problem See galerakit replica status. To back up the data as it is, use galerakit backup run --force."
   fi

@@ -1,25 +1,26 @@
 # What may go. Names begin with their time, so comparing them as text compares ages.
+# test/unit/resources/backup/retention-rules.test.ts holds these rules to the capacity model and to a restore's plan.
 source ./job.sh
 
-# fallback_backup: the newest that passed a drill, if a later one has failed its own. Failing that, the newest from
-# before a fork, if all later ones have diverged.
+# fallback_backup: the backup to keep, whatever its age, because later ones are in doubt. If a later one has failed its
+# drill, that is the newest that passed one. Otherwise, if the newest has failed its drill or has diverged, it is the one
+# that a restore would choose, or at least the newest from before the fork.
 fallback_backup() {
-  local id proven='' doubted=false sound='' diverged=false
+  local id proven='' doubted=false usable='' sound='' newest=''
   for id in $(backup_ids); do
-    if is_diverged "$id"; then
-      diverged=true
-      continue
-    fi
-    sound=$id diverged=false
+    newest=$id
+    if is_diverged "$id"; then continue; fi
+    sound=$id
     case $(contents "$BACKUPS/$id/drill.json") in
-      *'"passed":true'*) proven=$id doubted=false ;;
+      *'"passed":true'*) usable=$id proven=$id doubted=false ;;
       *'"passed":false'*) doubted=true ;;
+      *) usable=$id ;;
     esac
   done
   if $doubted && [[ -n $proven ]]; then
     printf '%s' "$proven"
-  elif $diverged; then
-    printf '%s' "$sound"
+  elif [[ ${usable:-$sound} != "$newest" ]]; then
+    printf '%s' "${usable:-$sound}"
   fi
 }
 
