@@ -2,14 +2,18 @@
 // holds them together: both languages read the same server's answers, by way of the host's own observe.sh.
 import { readFileSync } from "node:fs";
 import path from "node:path";
-import { parseFacts } from "../../../../components/host/script";
 import { assessReplica } from "../../../../components/resources/replica/assess";
-import { parseReplicaFacts } from "../../../../components/resources/replica/facts";
+import { replicaFacts } from "../../../../components/resources/replica/facts";
+import { replicaObserver } from "../../../../components/resources/replica/scripts";
+import { answer } from "../../../support/answers";
 import { command, runEach, withFiles } from "../../../support/bash";
 import { observed, planOf } from "./support";
 
-const recorded = parseFacts(readFileSync(path.join(__dirname, "fixtures/replicating.txt"), "utf8"));
-const [variables, values, header, healthy] = recorded.get("server")[0].split("\n");
+const recorded = answer(
+  replicaObserver.observe(),
+  readFileSync(path.join(__dirname, "fixtures/replicating.txt"), "utf8"),
+);
+const [variables, values, header, healthy] = recorded.server.split("\n");
 
 const connection = (columns) =>
   header
@@ -94,7 +98,7 @@ test.each(CASES)("a replica %s", (_, connections, { logsAt = "", ...marks }, sta
     );
   });
   expect({
-    state: assessReplica(parseReplicaFacts(observed("replicating").target, facts)).state,
+    state: assessReplica(replicaFacts(observed("replicating").target, answer(replicaObserver.observe(), facts))).state,
     refusal,
     isWatched: broken !== "",
   }).toEqual({
