@@ -25,13 +25,8 @@ export type {
 } from "./resources/galera/args";
 export { LocalWrites } from "./spec/cluster";
 export { GaleraCluster } from "./resources/galera/cluster.resource";
-export {
-  BackupSchedule,
-  type BackupScheduleArgs,
-  type OffsiteArgs,
-  type S3Args,
-  type SftpArgs,
-} from "./resources/backup/schedule.resource";
+export type { BackupScheduleArgs, OffsiteArgs, S3Args, SftpArgs } from "./resources/backup/args";
+export { BackupSchedule } from "./resources/backup/schedule.resource";
 export type {
   QuadletReplicaArgs,
   ReplicaClusterArgs,

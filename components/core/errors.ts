@@ -14,6 +14,10 @@ export function warningAt(key: string, message: string): Problem {
   return { key, message, severity: "warning" };
 }
 
+export function problemIf(condition: unknown, key: string, message: string): Problem[] {
+  return condition ? [{ key, message }] : [];
+}
+
 export function formatProblem({ place, key, message }: Problem): string {
   return `${[place, key].filter(Boolean).join(" ")}: ${message}`;
 }

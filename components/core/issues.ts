@@ -59,7 +59,7 @@ export function describeIssue(schema: z.ZodType, issue: z.core.$ZodIssue): Issue
   }));
 }
 
-/** Reads a component's arguments with a stack file's wording. `under` is the start of the keys that errors name. */
+/** Reads plain values with a stack file's wording. `under` is the start of the keys that errors name. */
 export function readArguments<T>(schema: z.ZodType<T>, given: unknown, ...under: string[]): T {
   const result = schema.safeParse(given, { error: wording });
   if (result.success) return result.data;

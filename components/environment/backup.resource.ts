@@ -1,6 +1,7 @@
 import * as pulumi from "@pulumi/pulumi";
 import type { Secret } from "../core/secret";
-import { BackupSchedule, type OffsiteArgs } from "../resources/backup/schedule.resource";
+import type { OffsiteArgs } from "../resources/backup/args";
+import { BackupSchedule } from "../resources/backup/schedule.resource";
 import { backupPolicy, isFiltered } from "../spec/backup-policy";
 import { isNode } from "../spec/roles";
 import type { Blueprint, Machine, PartOptions } from "./blueprint";

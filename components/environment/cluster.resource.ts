@@ -14,6 +14,7 @@ export function addCluster(
   options: PartOptions,
 ): GaleraCluster {
   const { cluster, tls } = blueprint.stack.spec;
+  const { source, ...repository } = cluster.packages;
   const users = Object.entries(passwords).map(
     ([user, password]) => [user, { ...cluster.users[user], password }] as const,
   );
@@ -24,7 +25,7 @@ export function addCluster(
       nodes: hostsWith(blueprint, "galera"),
       arbitrators: hostsWith(blueprint, "arbitrator"),
       mariadbVersion: cluster.version,
-      repository: cluster.packages.source === "mariadb" ? cluster.packages : undefined,
+      repository: source === "mariadb" ? repository : undefined,
       serverId: cluster.serverId,
       gtidDomainId: cluster.gtidDomainId,
       settings: cluster.settings,

@@ -18,7 +18,9 @@ function sourcesOf({ sources }: ReplicaSpec, key: string): Record<string, Replic
   const entries = sortedEntries(sources).map(([name, source]) => {
     const password = source.password.reveal();
     if (password === undefined) throw InputError.at(`${key}.sources.${name}.password`, "could not be decrypted.");
-    return [name, { ...source, password: pulumi.secret(password), options: connectionOf(source) }] as const;
+    const { host, port, user, gtid, file, position, tls } = source;
+    const server = { host, port, user, gtid, file, position, tls };
+    return [name, { ...server, password: pulumi.secret(password), options: connectionOf(source) }] as const;
   });
   return Object.fromEntries(entries);
 }

@@ -7,13 +7,13 @@ import { VOLUME_NAMES } from "./storage";
 export const EbsType = { Gp3: "gp3", Io2: "io2", St1: "st1" } as const;
 export type EbsType = (typeof EbsType)[keyof typeof EbsType];
 
-export const DEFAULT_NETWORK = "10.42.0.0/16";
+const DEFAULT_NETWORK = "10.42.0.0/16";
 
 const IMAGE_NAMES = Object.keys(IMAGES);
 
 const id = (prefix: string) =>
   matching(new RegExp(`^${prefix}-([0-9a-f]{8}|[0-9a-f]{17})$`), `an ID such as ${prefix}-0123456789abcdef0`);
-const zone = matching(/^[a-z]{2,4}(-[a-z]+)+-\d[a-h]$/, "an availability zone such as eu-central-1a");
+export const zone = matching(/^[a-z]{2,4}(-[a-z]+)+-\d[a-h]$/, "an availability zone such as eu-central-1a");
 const instanceType = matching(/^[a-z][a-z0-9-]*\.[a-z0-9-]+$/, "an instance type such as r7i.large");
 const image = matching(
   new RegExp(`^(ami-[0-9a-f]{8,17}|${IMAGE_NAMES.join("|")})$`),
@@ -25,7 +25,7 @@ const publicKey = z.string().regex(/^(ssh-ed25519|ssh-rsa|ecdsa-sha2-nistp\d+) [
 });
 const tagValue = z.union([z.string().max(256), z.number(), z.boolean()]).transform(String);
 
-const volume = z.strictObject({
+export const volumeSchema = z.strictObject({
   type: z
     .enum(EbsType)
     .optional()
@@ -102,7 +102,7 @@ export const awsSchema = z.strictObject({
     .describe("A different zone, instance type or image for single hosts, by host name."),
   rootVolume: size.prefault("20 GiB").describe("The size of a new instance's root volume."),
   volumes: z
-    .partialRecord(z.enum(VOLUME_NAMES), volume)
+    .partialRecord(z.enum(VOLUME_NAMES), volumeSchema)
     .default({})
     .describe("EBS settings that replace the planned ones, by volume name."),
   kmsKeyArn: matching(/^arn:[\w-]+:kms:[\w-]+:\d{12}:key\/[\w-]+$/, "a KMS key's ARN (not an alias)")
@@ -123,4 +123,4 @@ export const awsSchema = z.strictObject({
 });
 
 export type AwsSpec = z.output<typeof awsSchema>;
-export type VolumeChoice = z.output<typeof volume>;
+export type VolumeChoice = z.output<typeof volumeSchema>;

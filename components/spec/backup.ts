@@ -4,14 +4,12 @@ import { parseSchedule } from "./schedule";
 
 const schedule = parsed(parseSchedule);
 
-export const offsiteKeep = duration.prefault("30 days");
-
-export const offsitePath = matching(
+const offsitePath = matching(
   /^\/?[\w@+-][\w.@+-]*(\/[\w@+-][\w.@+-]*)*$/,
   "a folder such as backups/shop: use letters, digits and . _ @ + -",
 ).default("galerakit");
 
-const s3 = z.strictObject({
+export const s3Schema = z.strictObject({
   bucket: matching(/^[a-z0-9][a-z0-9.-]{1,61}[a-z0-9]$/, "a bucket's name").describe(
     "The name of a bucket that already exists.",
   ),
@@ -25,7 +23,7 @@ const s3 = z.strictObject({
   secretAccessKey: secret.describe("The secret part of the access key. Set it as a secret."),
 });
 
-const sftp = z.strictObject({
+export const sftpSchema = z.strictObject({
   host: hostname.describe("The SFTP server's name or address."),
   port: port.default(22).describe("The SFTP server's SSH port."),
   user: matching(/^\w[\w.@-]*$/, "a login name").describe("The login on the SFTP server."),
@@ -36,18 +34,18 @@ const sftp = z.strictObject({
   privateKey: secret.describe("The login's private key, without a passphrase. Set it as a secret."),
 });
 
-const offsite = z.strictObject({
-  s3: s3
+export const offsiteSchema = z.strictObject({
+  s3: s3Schema
     .optional()
     .describe(
       "The S3-compatible storage that holds the off-site copy. On AWS, the default is the stack's own backup bucket.",
     ),
-  sftp: sftp.optional().describe("An SFTP server that holds the off-site copy, in place of `s3`."),
+  sftp: sftpSchema.optional().describe("An SFTP server that holds the off-site copy, in place of `s3`."),
   path: offsitePath.describe("The folder of the off-site copy, in the bucket or on the SFTP server."),
   password: secret.describe(
     "The password that encrypts the off-site copy. Keep it in a second place too, because the copy cannot be restored without it.",
   ),
-  keep: offsiteKeep.describe("How long a backup stays in the off-site copy."),
+  keep: duration.prefault("30 days").describe("How long a backup stays in the off-site copy."),
 });
 
 export const backupSchema = z.strictObject({
@@ -96,7 +94,7 @@ export const backupSchema = z.strictObject({
     })
     .prefault({})
     .describe("Backups that are taken on one Galera node that is not the writer, each night by default."),
-  offsite: offsite
+  offsite: offsiteSchema
     .optional()
     .describe(
       "The off-site copy: an encrypted copy of the backups and binary logs, in S3-compatible storage or on an SFTP server.",

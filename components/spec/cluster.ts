@@ -11,7 +11,7 @@ const version = z
   .string({ error: 'write the MariaDB series in quotes, such as "11.8": YAML reads a bare 10.10 as 10.1.' })
   .regex(/^(10\.11|1[1-9]\.\d{1,2})$/, { error: 'expected a MariaDB series from 10.11 on, such as "11.8".' });
 
-const database = z.strictObject({
+export const databaseSchema = z.strictObject({
   characterSet: matching(/^\w+$/, "a character set such as utf8mb4")
     .default("utf8mb4")
     .describe("The default character set of the database's tables."),
@@ -22,7 +22,7 @@ const database = z.strictObject({
     ),
 });
 
-const user = z.strictObject({
+export const userSchema = z.strictObject({
   password: secret
     .optional()
     .describe(
@@ -104,12 +104,12 @@ export const clusterSchema = z.strictObject({
   databases: z
     .record(
       z.string(),
-      z.preprocess((value) => value || {}, database),
+      z.preprocess((value) => value || {}, databaseSchema),
     )
     .default({})
     .describe("The databases to create, by name. If you remove a database here, it stays on the cluster."),
   users: z
-    .record(z.string(), user)
+    .record(z.string(), userSchema)
     .default({})
     .describe("The database users, by name. If you remove a user here, it is dropped from the cluster."),
 });

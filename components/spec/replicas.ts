@@ -49,7 +49,7 @@ const wholeSeconds = (least: number, most: number) =>
   });
 
 /** The options of one connection, whether to the cluster or to an outside source. */
-const connectionFields = {
+export const connectionFields = {
   delay: wholeSeconds(0, 2147483647)
     .prefault("0 seconds")
     .describe("The replica applies each change this long after its source did, which makes it a delayed replica."),
@@ -66,7 +66,7 @@ const connectionFields = {
     ),
 };
 
-const sourceSchema = z.strictObject({
+export const sourceFields = {
   host: hostname.describe("The source server's name or address."),
   port: port.default(3306).describe("The source server's port."),
   user: matching(/^\P{Cc}{1,80}$/u, "a user name").describe(
@@ -97,8 +97,9 @@ const sourceSchema = z.strictObject({
     })
     .prefault({})
     .describe("The TLS settings of the connection to this source."),
-  ...connectionFields,
-});
+};
+
+const sourceSchema = z.strictObject({ ...sourceFields, ...connectionFields });
 
 /** All that shapes a replica, apart from its host and its passwords. */
 export const optionsSchema = z.strictObject({

@@ -2,15 +2,15 @@ import { z } from "zod";
 import { address, hostname, matching, port, secret } from "../core/fields";
 import { hostStorageFields } from "./storage";
 
-const user = matching(/^[A-Za-z_][\w.@-]*$/, "a login name");
+export const login = matching(/^[A-Za-z_][\w.@-]*$/, "a login name");
 // Pulumi's provider verifies an RSA host key only with SHA-1, which current OpenSSH servers refuse.
-const hostKey = matching(
+export const hostKey = matching(
   /^(ssh-ed25519|ecdsa-sha2-nistp\d+) [A-Za-z0-9+/]+=*( .*)?$/,
   'an Ed25519 or ECDSA public key such as "ssh-ed25519 AAAA…": copy it from /etc/ssh/ssh_host_ed25519_key.pub on the host',
 ).describe("The host's public key. The default is its entry in `ssh.knownHostsFile`.");
 
 export const sshSchema = z.strictObject({
-  user: user.default("root").describe("The login on every host. Any user but root needs sudo without a password."),
+  user: login.default("root").describe("The login on every host. Any user but root needs sudo without a password."),
   port: port.default(22).describe("The SSH port of every host."),
   privateKeyFile: z
     .string()
@@ -29,7 +29,7 @@ export const sshSchema = z.strictObject({
     .strictObject({
       host: hostname.describe("The bastion's name or address."),
       port: port.default(22).describe("The bastion's SSH port."),
-      user: user.optional().describe("The login on the bastion. The default is `ssh.user`."),
+      user: login.optional().describe("The login on the bastion. The default is `ssh.user`."),
       hostKey: hostKey.optional(),
     })
     .optional()
@@ -49,7 +49,7 @@ export const hostFields = {
         .optional()
         .describe("The name or address to which SSH connects. The default is the host's `address`."),
       port: port.optional().describe("This host's SSH port. The default is `ssh.port`."),
-      user: user.optional().describe("The login on this host. The default is `ssh.user`."),
+      user: login.optional().describe("The login on this host. The default is `ssh.user`."),
       hostKey: hostKey.optional(),
     })
     .prefault({})

@@ -6,6 +6,9 @@ import { DATABASE_PRIVILEGES, GLOBAL_PRIVILEGES, partsOfAll } from "./privileges
 const SYSTEM_DATABASES = ["mysql", "sys", "information_schema", "performance_schema", OWN_DATABASE];
 const RESERVED_USER = /^(root|mysql|mariadb\.sys|public|galerakit_.*)$/i;
 
+/** What an account's host can be on a server that looks up no names. */
+export const ACCOUNT_HOST = /^(localhost|[\d.%_]+|[\d.]+\/\d+\.[\d.]+)$/;
+
 /** MariaDB's identifiers are three-byte UTF-8, and cannot end in a space. */
 const isIdentifier = (text: string, length: number) =>
   text.length <= length && /^[^\p{C}\u{10000}-\u{10ffff}]+$/u.test(text) && text === text.trim();
@@ -43,7 +46,7 @@ export function checkAccounts(databases: string[], users: Record<string, UserInp
     if (RESERVED_USER.test(name))
       report(`users.${name}`, "belongs to the server or to galerakit. Choose another name.");
     else if (!isIdentifier(name, 80)) report(`users.${name}`, "is not a user name: use up to 80 printable characters.");
-    for (const host of hosts.filter((text) => !/^(localhost|[\d.%_]+|[\d.]+\/\d+\.[\d.]+)$/.test(text))) {
+    for (const host of hosts.filter((text) => !ACCOUNT_HOST.test(text))) {
       report(
         `users.${name}.hosts`,
         `"${host}" would never match: nodes look up no names and know no /24. Write %, 192.0.2.% or 192.0.2.0/255.255.255.0.`,

@@ -1,4 +1,4 @@
-import type { Problem } from "../../core/errors";
+import { problemIf as when, type Problem } from "../../core/errors";
 import { didYouMean } from "../../core/suggest";
 import { formatSize, GiB } from "../../core/units";
 import { SYSTEMS } from "../../host/systems";
@@ -17,8 +17,6 @@ const RESERVED_NAMES = ["bastion", "balancer", "nat"];
 const MAX_PREFIX = 22;
 /** AWS refuses 0.0.0.0/8, 127.0.0.0/8, 169.254.0.0/16 and 224.0.0.0/4. */
 const RESERVED_RANGE = /^(0|127|169\.254|22[4-9]|23\d)\./;
-
-const when = (condition: unknown, key: string, message: string): Problem[] => (condition ? [{ key, message }] : []);
 
 function networkProblems({ ssh, cluster }: StackSpec, aws: AwsSpec): Problem[] {
   const zones = zonesOf(aws);

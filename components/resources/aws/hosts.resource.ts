@@ -1,10 +1,10 @@
 import * as pulumi from "@pulumi/pulumi";
 import { InputError } from "../../core/errors";
 import type { BastionArgs, HostArgs } from "../../host/args";
-import { CHECK_PORT, DATABASE_PORT, DEFAULT_REPLICA_PORT } from "../../mariadb/ports";
-import { DEFAULT_NETWORK } from "../../spec/aws";
-import { ROLE_NAMES, ROLES } from "../../spec/roles";
-import type { AwsHostArgs, AwsHostsArgs, EbsUse } from "./args";
+import { CHECK_PORT, DATABASE_PORT } from "../../mariadb/ports";
+import { ROLES } from "../../spec/roles";
+import { readComponent } from "../arguments/read.resource";
+import type { AwsHostsArgs, EbsUse } from "./args";
 import { addBalancer } from "./balancer.resource";
 import { addBucket, type BackupBucket } from "./bucket.resource";
 import { Groups } from "./groups.resource";
@@ -13,6 +13,7 @@ import { liveInstances, liveVolumes, type LiveVolume } from "./lookup.resource";
 import { existingNetwork, newNetwork, type Network } from "./network.resource";
 import { rolloutProblems } from "./rollout";
 import { loadAws, refusal, TAGS, type Scope } from "./scope.resource";
+import { AWS_HOSTS, SOURCES, zonesFor, type AwsArguments, type AwsHost } from "./signature.resource";
 import { addEbsVolume, attachVolume } from "./volume.resource";
 
 /** An instance, as the host components take it. */
@@ -26,7 +27,7 @@ export interface AwsMachine {
 /** What every machine is built into. */
 interface Surroundings {
   scope: Scope;
-  args: AwsHostsArgs;
+  args: AwsArguments;
   network: Network;
   groups: Groups;
   clearance: pulumi.Output<unknown>;
@@ -37,19 +38,19 @@ const MACHINES = new WeakMap<AwsHosts, Map<string, AwsMachine>>();
 
 const SSH_PORT = 22;
 const tcp = (port: number, from: string[]) => ({ port, protocol: "tcp", from });
-const portsOf = (args: AwsHostsArgs) => ({
+const portsOf = (args: AwsArguments) => ({
   clients: DATABASE_PORT,
-  replicas: args.replicaPort ?? DEFAULT_REPLICA_PORT,
+  replicas: args.replicaPort,
 });
-const balancedPorts = (args: AwsHostsArgs) => [...Object.values(portsOf(args)), CHECK_PORT];
+const balancedPorts = (args: AwsArguments) => [...Object.values(portsOf(args)), CHECK_PORT];
 
-function scopeOf(name: string, args: AwsHostsArgs, parent: pulumi.Resource): Scope {
+function scopeOf(name: string, args: AwsArguments, parent: pulumi.Resource): Scope {
   const environment = [pulumi.getProject(), pulumi.getStack(), name].join("/");
   const tags = (part: string) => ({ ...args.tags, Name: `${name}-${part}`, [TAGS.environment]: environment });
-  return { aws: loadAws(), name, parent, environment, protect: args.protect ?? true, tags };
+  return { aws: loadAws(), name, parent, environment, protect: args.protect, tags };
 }
 
-function clearanceOf(scope: Scope, hosts: AwsHostArgs[]): pulumi.Output<unknown> {
+function clearanceOf(scope: Scope, hosts: AwsHost[]): pulumi.Output<unknown> {
   return liveInstances(scope).apply((live) => {
     const problems = rolloutProblems(hosts, live);
     if (problems.length > 0) throw refusal(...problems);
@@ -59,7 +60,7 @@ function clearanceOf(scope: Scope, hosts: AwsHostArgs[]): pulumi.Output<unknown>
 function addBastion({ scope, args, network, groups, clearance }: Surroundings): BastionArgs | undefined {
   if (!args.bastion) return args.existingBastion;
   const subnetId = args.bastion.subnet ?? network.publicSubnetId;
-  if (!subnetId) throw InputError.at("bastion.subnet", "is missing. In an existing VPC, give a public subnet.");
+  if (!subnetId) throw new Error("The bastion has no subnet.");
   const securityGroups = groups.of("bastion", "bastion", [tcp(SSH_PORT, args.bastion.allow)]);
   const plan = { ...args.bastion, name: "bastion", subnetId, securityGroups, isPublic: true };
   const { host } = addInstance(scope, args, { ...plan, clearance, dependsOn: network.routes });
@@ -68,20 +69,18 @@ function addBastion({ scope, args, network, groups, clearance }: Surroundings): 
 
 function addMachine(
   { scope, args, network, groups, clearance }: Surroundings,
-  host: AwsHostArgs,
+  host: AwsHost,
   shared: { bastion?: BastionArgs; bucket?: BackupBucket; live: pulumi.Output<LiveVolume[]> },
 ): AwsMachine {
   const subnet = network.subnets[host.zone];
-  if (!subnet) throw InputError.at(host.name, `there is no subnet in ${host.zone}. Add one, or choose another zone.`);
+  if (!subnet) throw new Error(`${host.name} has no subnet.`);
   const securityGroups = groups.of(host.name, host.role, [
-    tcp(SSH_PORT, [...(args.bastion ? ["bastion"] : []), ...(args.sshSources ?? [])]),
+    tcp(SSH_PORT, [...(args.bastion ? ["bastion"] : []), ...args.sshSources]),
     ...(ROLES[host.role].servesEndpoint ? balancedPorts(args).map((port) => tcp(port, ["balancer"])) : []),
-    ...(host.ingress ?? []),
+    ...host.ingress,
   ]);
   const context = { live: shared.live, kmsKeyArn: args.kmsKeyArn };
-  const volumes = (host.volumes ?? []).map(
-    (volume) => [volume.name, addEbsVolume(scope, host, volume, context)] as const,
-  );
+  const volumes = host.volumes.map((volume) => [volume.name, addEbsVolume(scope, host, volume, context)] as const);
   const instance = addInstance(scope, args, {
     ...host,
     subnetId: subnet.id,
@@ -114,26 +113,26 @@ export class AwsHosts extends pulumi.ComponentResource {
   readonly bucketRegion?: pulumi.Output<string>;
 
   constructor(name: string, args: AwsHostsArgs, options?: pulumi.ComponentResourceOptions) {
+    const checked = readComponent(AWS_HOSTS, name, args);
     super("galerakit:index:AwsHosts", name, {}, options);
-    const scope = scopeOf(name, args, this);
-    const zones = [...new Set(args.zones ?? args.hosts.map(({ zone }) => zone))].sort();
-    const network = args.vpc
-      ? existingNetwork(scope, args.vpc)
-      : newNetwork(scope, args.network ?? DEFAULT_NETWORK, zones);
-    const groups = new Groups(scope, network.vpcId, [...ROLE_NAMES, "balancer", "bastion"]);
-    const surroundings = { scope, args, network, groups, clearance: clearanceOf(scope, args.hosts) };
-    const bucket = args.backupBucket ? addBucket(scope) : undefined;
+    const scope = scopeOf(name, checked, this);
+    const network = checked.vpc
+      ? existingNetwork(scope, checked.vpc)
+      : newNetwork(scope, checked.network, zonesFor(checked));
+    const groups = new Groups(scope, network.vpcId, SOURCES);
+    const surroundings = { scope, args: checked, network, groups, clearance: clearanceOf(scope, checked.hosts) };
+    const bucket = checked.backupBucket ? addBucket(scope) : undefined;
     const shared = { bastion: addBastion(surroundings), bucket, live: liveVolumes(scope) };
-    MACHINES.set(this, new Map(args.hosts.map((host) => [host.name, addMachine(surroundings, host, shared)])));
+    MACHINES.set(this, new Map(checked.hosts.map((host) => [host.name, addMachine(surroundings, host, shared)])));
 
-    const ports = portsOf(args);
-    const ingress = [tcp(ports.clients, args.clients ?? []), tcp(ports.replicas, ["replica"])];
-    const egress = balancedPorts(args).map((port) => tcp(port, ["galera"]));
+    const ports = portsOf(checked);
+    const ingress = [tcp(ports.clients, checked.clients), tcp(ports.replicas, ["replica"])];
+    const egress = balancedPorts(checked).map((port) => tcp(port, ["galera"]));
     const { dnsName, parts } = addBalancer(scope, {
       network,
       securityGroups: groups.of("balancer", "balancer", ingress, egress),
       ports,
-      nodes: args.hosts.filter(({ role }) => ROLES[role].servesEndpoint).map((node) => this.machine(node.name).host),
+      nodes: checked.hosts.filter(({ role }) => ROLES[role].servesEndpoint).map((node) => this.machine(node.name).host),
     });
 
     this.endpoint = pulumi.all([dnsName, ...parts.map(({ urn }) => urn)]).apply(([address = ""]) => address);

@@ -2,12 +2,12 @@ import * as pulumi from "@pulumi/pulumi";
 import type { BastionArgs, HostArgs } from "../../host/args";
 import { operationStep } from "../../host/operation-step.resource";
 import { resolveTarget } from "../../host/step.resource";
-import type { AwsHostArgs, AwsHostsArgs } from "./args";
 import type { Launch } from "./launch";
 import { amiFor } from "./lookup.resource";
 import { TAGS, type Scope } from "./scope.resource";
+import type { AwsArguments, AwsHost } from "./signature.resource";
 
-export interface InstancePlan extends Pick<AwsHostArgs, "name" | "instanceType" | "image" | "revision"> {
+export interface InstancePlan extends Pick<AwsHost, "name" | "instanceType" | "image" | "revision"> {
   subnetId: pulumi.Input<string>;
   securityGroups: pulumi.Input<string>[];
   profile?: pulumi.Input<string>;
@@ -27,15 +27,15 @@ export interface Instance {
 }
 
 /** What the instance of this revision was, or will be, launched with. */
-function launchOf(scope: Scope, args: AwsHostsArgs, plan: InstancePlan): pulumi.Output<Launch> {
-  const { name, instanceType, revision = 0 } = plan;
+function launchOf(scope: Scope, args: AwsArguments, plan: InstancePlan): pulumi.Output<Launch> {
+  const { name, instanceType, revision } = plan;
   const wanted = {
     instanceType,
-    rootVolumeGiB: args.rootVolumeGiB ?? 20,
+    rootVolumeGiB: args.rootVolumeGiB,
     user: args.user,
     publicKeys: args.publicKeys.map((key) => key.trim()).sort(),
   };
-  const ami = amiFor(scope, name, plan.image ?? "debian-13", instanceType);
+  const ami = amiFor(scope, name, plan.image, instanceType);
   const step = operationStep(
     `${scope.name}-${name}-launch-${revision}`,
     { operation: "aws/launch", input: { ...wanted, ami, kmsKeyArn: args.kmsKeyArn }, generatesSecret: true },
@@ -52,7 +52,7 @@ function launchOf(scope: Scope, args: AwsHostsArgs, plan: InstancePlan): pulumi.
   });
 }
 
-export function addInstance(scope: Scope, args: AwsHostsArgs, plan: InstancePlan): Instance {
+export function addInstance(scope: Scope, args: AwsArguments, plan: InstancePlan): Instance {
   const { aws, parent } = scope;
   const name = `${scope.name}-${plan.name}`;
   const tags = { ...scope.tags(plan.name), [TAGS.host]: plan.name };
@@ -83,7 +83,7 @@ export function addInstance(scope: Scope, args: AwsHostsArgs, plan: InstancePlan
         tags: scope.tags(`${plan.name}-root`),
       },
       // Pulumi can do nothing to the instance before it has all its inputs, and this one waits for the clearance.
-      tags: plan.clearance.apply(() => ({ ...tags, [TAGS.revision]: String(plan.revision ?? 0) })),
+      tags: plan.clearance.apply(() => ({ ...tags, [TAGS.revision]: String(plan.revision) })),
     },
     // The old instance must give up the interface and the volumes before the new one can have them.
     { parent, dependsOn: plan.dependsOn, deleteBeforeReplace: true },

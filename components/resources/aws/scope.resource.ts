@@ -20,7 +20,7 @@ export interface Scope {
   environment: string;
   protect: boolean;
   /** The user's tags, with a `Name` that ends in `part`. */
-  tags: (part: string) => Record<string, string>;
+  tags: (part: string) => Record<string, pulumi.Input<string>>;
 }
 
 /** An error for use inside `apply`, where Pulumi prints any other kind with a stack trace. */

@@ -86,12 +86,12 @@ export function renderS3({ bucket, endpoint, region, accessKeyId }: S3Place, pat
 
 export interface SftpPlace {
   host: string;
-  port?: number;
+  port: number;
   user: string;
   hostKey: string;
 }
 
-export function renderSftp({ host, port = 22, user, hostKey }: SftpPlace, path: string): Record<string, string> {
+export function renderSftp({ host, port, user, hostKey }: SftpPlace, path: string): Record<string, string> {
   const [type = "", key] = hostKey.split(" ");
   return {
     OFFSITE_PATH: path,

@@ -1,142 +1,56 @@
 import * as pulumi from "@pulumi/pulumi";
-import { InputError } from "../../core/errors";
-import { readArguments } from "../../core/issues";
-import type { HostArgs } from "../../host/args";
 import { scriptStep } from "../../host/step.resource";
-import { backupSchema, offsiteKeep, offsitePath } from "../../spec/backup";
+import { readComponent } from "../arguments/read.resource";
+import type { Checked } from "../arguments/rules";
+import type { BackupScheduleArgs } from "./args";
 import { renderCrontab, renderS3, renderSettings, renderSftp, type BackupSettings } from "./render";
+import { BACKUP_SCHEDULE } from "./signature.resource";
 import { backupStep } from "./scripts";
 
-/** A bucket of Amazon S3 or of a compatible service. */
-export interface S3Args {
-  /** An existing bucket. */
-  bucket: pulumi.Input<string>;
-  /** The service's URL. The default is Amazon S3. */
-  endpoint?: pulumi.Input<string>;
-  /** The bucket's region. */
-  region?: pulumi.Input<string>;
-  /** The ID of an access key. Without one, the host's instance role is used. */
-  accessKeyId?: pulumi.Input<string>;
-  /** That access key. */
-  secretAccessKey?: pulumi.Input<string>;
-}
+type Arguments = Checked<typeof BACKUP_SCHEDULE>;
 
-/** A server that is reached by SFTP. */
-export interface SftpArgs {
-  /** Its name or address. */
-  host: pulumi.Input<string>;
-  /** Its SSH port. The default is 22. */
-  port?: pulumi.Input<number>;
-  /** The login there. */
-  user: pulumi.Input<string>;
-  /** Its public key, such as `ssh-ed25519 AAAA…`. Nothing is sent to a server that shows another. */
-  hostKey: pulumi.Input<string>;
-  /** The login's private key, without a passphrase. */
-  privateKey: pulumi.Input<string>;
-}
-
-/** An encrypted copy of backups and binary logs. Give either `s3` or `sftp`. */
-export interface OffsiteArgs {
-  /** S3-compatible storage. */
-  s3?: S3Args;
-  /** Another host. */
-  sftp?: SftpArgs;
-  /** The folder there. The default is `galerakit`. */
-  path?: string;
-  /** What encrypts the copy. Nothing can be restored without it, and what an earlier one encrypted is not seen. */
-  password: pulumi.Input<string>;
-  /** How long the copy keeps a backup. The default is `30 days`. */
-  keep?: string;
-}
-
-export interface BackupScheduleArgs {
-  /** A host on which `QuadletReplica` or `GaleraCluster` runs a server, with a backup volume from `LvmVolumes`. */
-  host: HostArgs;
-  /** The cluster's name, for manifests and metrics. */
-  clusterName: string;
-  /** On a Galera node: the names of all nodes that have this schedule, this one included. Leave it out on a replica. */
-  nodes?: string[];
-  /** Whether the host's volumes are LVM volumes, of which a replica takes snapshots. The default is true. */
-  lvm?: boolean;
-  /** Whether the replica's filters leave data out. No cluster is restored from such a backup. The default is false. */
-  filtered?: boolean;
-  /** When to take a backup: an interval or a cron expression. The default is `4 hours`. */
-  every?: string;
-  /** How long a backup stays. Shortening it deletes backups at the next run. The default is `3 days`. */
-  keep?: string;
-  /** Whether each backup holds an SQL dump too. The default is true. */
-  logical?: boolean;
-  /** A replica further behind than this, beyond its delay, refuses. The default is `15 minutes`. */
-  maxLag?: string;
-  /** When binary logs are archived between backups. The default is `15 minutes`. */
-  binlogsEvery?: string;
-  /** Whether the latest backup is restored and checked on a schedule. The default is true. */
-  drill?: boolean;
-  /** When that happens. The default is `30 5 * * *`. */
-  drillEvery?: string;
-  /** A copy in another place. The default is none. */
-  offsite?: OffsiteArgs;
-  /** The node exporter's textfile folder. The default is `/var/lib/prometheus/node-exporter`. */
-  metricsDirectory?: string;
-}
-
-function settingsOf(name: string, args: BackupScheduleArgs): BackupSettings {
-  const { every, keep, logical, maxLag, binlogsEvery, metricsDirectory, nodes, offsite, host } = args;
-  const drill = { enabled: args.drill, every: args.drillEvery };
-  const spec = readArguments(
-    backupSchema,
-    { every, keep, logical, maxLag, binlogsEvery, metricsDirectory, drill },
-    name,
-  );
-  if (nodes && !nodes.includes(host.name)) throw InputError.at(`${name}.nodes`, `must include ${host.name}.`);
-  if (offsite && !offsite.s3 === !offsite.sftp) throw InputError.at(`${name}.offsite`, "give either s3 or sftp.");
-  readArguments(offsitePath, offsite?.path, `${name}.offsite.path`);
+function settingsOf(args: Arguments): BackupSettings {
+  const { clusterName, host, nodes, lvm, filtered, every, binlogsEvery, logical, metricsDirectory } = args;
   return {
-    clusterName: args.clusterName,
+    ...{ clusterName, lvm, filtered, every, binlogsEvery, logical, metricsDirectory },
     hostName: host.name,
     turn: nodes && { rank: [...nodes].sort().indexOf(host.name), count: nodes.length },
-    lvm: args.lvm ?? true,
-    filtered: args.filtered ?? false,
-    every: spec.every,
-    binlogsEvery: spec.binlogsEvery,
-    drillEvery: spec.drill.enabled ? spec.drill.every : undefined,
-    keepSeconds: spec.keep,
-    offsiteKeepSeconds: offsite && readArguments(offsiteKeep, offsite.keep, `${name}.offsite.keep`),
-    logical: spec.logical,
-    maxLagSeconds: spec.maxLag,
-    metricsDirectory: spec.metricsDirectory,
+    drillEvery: args.drill ? args.drillEvery : undefined,
+    keepSeconds: args.keep,
+    offsiteKeepSeconds: args.offsite?.keep,
+    maxLagSeconds: args.maxLag,
   };
 }
 
 /** The secrets are left out here, or they would make all of the step's values secret and hide them from previews. */
-function offsiteValues(offsite?: OffsiteArgs): pulumi.Output<Record<string, string>> {
-  const path = offsitePath.parse(offsite?.path);
+function offsiteValues(offsite: Arguments["offsite"]): pulumi.Output<Record<string, string>> {
   if (offsite?.s3) {
     const { bucket, endpoint, region, accessKeyId } = offsite.s3;
-    return pulumi.output({ bucket, endpoint, region, accessKeyId }).apply((place) => renderS3(place, path));
+    return pulumi.output({ bucket, endpoint, region, accessKeyId }).apply((place) => renderS3(place, offsite.path));
   }
   if (!offsite?.sftp) return pulumi.output<Record<string, string>>({});
   const { host, port, user, hostKey } = offsite.sftp;
-  return pulumi.output({ host, port, user, hostKey }).apply((place) => renderSftp(place, path));
+  return pulumi.output({ host, port, user, hostKey }).apply((place) => renderSftp(place, offsite.path));
 }
 
 /** Backups, archived binary logs, restore drills and an off-site copy on one host, run by cron. */
 export class BackupSchedule extends pulumi.ComponentResource {
   constructor(name: string, args: BackupScheduleArgs, options?: pulumi.ComponentResourceOptions) {
+    const checked = readComponent(BACKUP_SCHEDULE, name, args);
     super("galerakit:index:BackupSchedule", name, {}, options);
-    const settings = settingsOf(name, args);
+    const settings = settingsOf(checked);
     const files = { SETTINGS: renderSettings(settings), CRONTAB: renderCrontab(settings) };
     scriptStep(
       name,
       {
-        host: args.host,
+        host: checked.host,
         step: "backups",
         script: backupStep,
-        values: offsiteValues(args.offsite).apply((offsite) => ({ ...files, ...offsite })),
+        values: offsiteValues(checked.offsite).apply((offsite) => ({ ...files, ...offsite })),
         secrets: {
-          OFFSITE_PASSWORD: args.offsite?.password ?? "",
-          S3_SECRET: args.offsite?.s3?.secretAccessKey ?? "",
-          SFTP_KEY: args.offsite?.sftp?.privateKey ?? "",
+          OFFSITE_PASSWORD: checked.offsite?.password ?? "",
+          S3_SECRET: checked.offsite?.s3?.secretAccessKey ?? "",
+          SFTP_KEY: checked.offsite?.sftp?.privateKey ?? "",
         },
       },
       { parent: this },

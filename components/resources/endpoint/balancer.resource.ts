@@ -1,7 +1,11 @@
 import * as pulumi from "@pulumi/pulumi";
+import { z } from "zod";
 import type { HostArgs } from "../../host/args";
 import { scriptStep } from "../../host/step.resource";
 import { CHECK_PORT } from "../../mariadb/ports";
+import { endpointHost } from "../arguments/hosts.resource";
+import { readComponent } from "../arguments/read.resource";
+import { repeatedNames, signature } from "../arguments/rules";
 import { CHECK_UNIT, ELECTOR_UNIT, NOTICE_SECONDS } from "./balancer";
 import { balancerStep } from "./scripts";
 
@@ -12,15 +16,20 @@ export interface BalancerCheckArgs {
   noticeSeconds?: number;
 }
 
+const BALANCER_CHECK = signature<BalancerCheckArgs>("BalancerCheck")(
+  { nodes: z.array(endpointHost), noticeSeconds: z.number().min(0).default(NOTICE_SECONDS).transform(Math.ceil) },
+  { rules: [({ nodes }) => repeatedNames({ nodes })] },
+);
+
 /** An HTTP health check that passes on exactly one node, so that a load balancer sends all writes there. */
 export class BalancerCheck extends pulumi.ComponentResource {
   /** The port on which every node answers: 200 on the writer, 503 elsewhere. */
   readonly port: pulumi.Output<number>;
 
   constructor(name: string, args: BalancerCheckArgs, options?: pulumi.ComponentResourceOptions) {
+    const { nodes, noticeSeconds } = readComponent(BALANCER_CHECK, name, args);
     super("galerakit:index:BalancerCheck", name, {}, options);
-    const noticeSeconds = Math.ceil(args.noticeSeconds ?? NOTICE_SECONDS);
-    const steps = args.nodes.map((host) =>
+    const steps = nodes.map((host) =>
       scriptStep(
         name,
         {

@@ -1,9 +1,14 @@
 import * as pulumi from "@pulumi/pulumi";
+import { z } from "zod";
 import { readAsset } from "../../core/assets";
-import { InputError } from "../../core/errors";
 import { address as addressField } from "../../core/fields";
 import type { HostArgs } from "../../host/args";
 import { scriptStep } from "../../host/step.resource";
+import { clusterSchema } from "../../spec/cluster";
+import { endpointHost } from "../arguments/hosts.resource";
+import { input } from "../arguments/inputs";
+import { readComponent } from "../arguments/read.resource";
+import { repeatedNames, signature } from "../arguments/rules";
 import { renderKeepalived, routerIdOf } from "./keepalived";
 import { floatingStep } from "./scripts";
 
@@ -16,20 +21,20 @@ export interface FloatingEndpointArgs {
   routerId?: number;
 }
 
+const FLOATING_ENDPOINT = signature<FloatingEndpointArgs>("FloatingEndpoint")(
+  { address: input(addressField), nodes: z.array(endpointHost), routerId: clusterSchema.shape.virtualRouterId },
+  { rules: [({ nodes }) => repeatedNames({ nodes })] },
+);
+
 /** An address that keepalived keeps on one healthy Galera node, which makes that node the writer. */
 export class FloatingEndpoint extends pulumi.ComponentResource {
   constructor(name: string, args: FloatingEndpointArgs, options?: pulumi.ComponentResourceOptions) {
+    const checked = readComponent(FLOATING_ENDPOINT, name, args);
     super("galerakit:index:FloatingEndpoint", name, {}, options);
-    const { routerId: given } = args;
-    if (given !== undefined && !(Number.isInteger(given) && given >= 1 && given <= 255)) {
-      throw InputError.at(`${name}.routerId`, `${given} is no VRRP router ID. Use a whole number from 1 to 255.`);
-    }
-    const addresses = pulumi.output(args.nodes.map((node) => node.address));
-    for (const host of args.nodes) {
-      const values = pulumi.all([args.address, host.address, addresses]).apply(([endpoint, address, all]) => {
-        const issue = addressField.array().safeParse([endpoint, ...all]).error?.issues[0];
-        if (issue) throw InputError.at(name, issue.message);
-        const routerId = routerIdOf(endpoint, given);
+    const addresses = pulumi.output(checked.nodes.map((node) => node.address));
+    for (const host of checked.nodes) {
+      const values = pulumi.all([checked.address, host.address, addresses]).apply(([endpoint, address, all]) => {
+        const routerId = routerIdOf(endpoint, checked.routerId);
         return {
           ADDRESS: address,
           ENDPOINT: endpoint,

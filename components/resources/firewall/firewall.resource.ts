@@ -2,7 +2,11 @@ import * as pulumi from "@pulumi/pulumi";
 import type { HostArgs } from "../../host/args";
 import { scriptStep } from "../../host/step.resource";
 import type { Protocol } from "../../spec/firewall";
-import { HOST_POLICY, policyValues } from "./policy";
+import { anyHost } from "../arguments/hosts.resource";
+import { inputs } from "../arguments/inputs";
+import { readComponent } from "../arguments/read.resource";
+import { signature } from "../arguments/rules";
+import { HOST_POLICY, policyValues, rulesSchema } from "./policy";
 import { firewallStep } from "./scripts";
 
 /** A port, and who reaches it. */
@@ -36,11 +40,13 @@ export interface HostFirewallArgs {
   vrrpFrom?: pulumi.Input<string>[];
 }
 
+const HOST_FIREWALL = signature<HostFirewallArgs>("HostFirewall")({ host: anyHost, ...inputs(rulesSchema.shape) });
+
 /** The firewalld policy `galerakit` of one host. Deleting this withdraws its rules. */
 export class HostFirewall extends pulumi.ComponentResource {
   constructor(name: string, args: HostFirewallArgs, options?: pulumi.ComponentResourceOptions) {
+    const { host, ...rules } = readComponent(HOST_FIREWALL, name, args);
     super("galerakit:index:HostFirewall", name, {}, options);
-    const { host, ...rules } = args;
     const values = pulumi.output(rules).apply((known) => policyValues(HOST_POLICY, known));
     scriptStep(name, { host, step: "firewall", script: firewallStep, values }, { parent: this });
     this.registerOutputs({});

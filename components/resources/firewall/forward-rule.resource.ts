@@ -2,8 +2,12 @@ import { createHash } from "node:crypto";
 import * as pulumi from "@pulumi/pulumi";
 import type { HostArgs } from "../../host/args";
 import { scriptStep } from "../../host/step.resource";
+import { anyHost } from "../arguments/hosts.resource";
+import { inputs } from "../arguments/inputs";
+import { readComponent } from "../arguments/read.resource";
+import { signature } from "../arguments/rules";
 import type { ForwardArgs } from "./firewall.resource";
-import { policyValues } from "./policy";
+import { forwardRule, policyValues } from "./policy";
 import { firewallStep } from "./scripts";
 
 export interface ForwardRuleArgs extends ForwardArgs {
@@ -11,14 +15,16 @@ export interface ForwardRuleArgs extends ForwardArgs {
   host: HostArgs;
 }
 
+const FORWARD_RULE = signature<ForwardRuleArgs>("ForwardRule")({ host: anyHost, ...inputs(forwardRule.shape) });
+
 /** Forwards one port to another for some sources only. A host can have many. Deleting this withdraws the rule. */
 export class ForwardRule extends pulumi.ComponentResource {
   /** The name of the firewalld policy that holds the rule. */
   readonly policy: pulumi.Output<string>;
 
   constructor(name: string, args: ForwardRuleArgs, options?: pulumi.ComponentResourceOptions) {
+    const { host, ...forward } = readComponent(FORWARD_RULE, name, args);
     super("galerakit:index:ForwardRule", name, {}, options);
-    const { host, ...forward } = args;
     // Stacks can share a host, and firewalld allows a policy's name 18 characters.
     const identity = JSON.stringify([pulumi.getProject(), pulumi.getStack(), name]);
     const policy = `galerakit-${createHash("sha256").update(identity).digest("hex").slice(0, 8)}`;

@@ -26,14 +26,15 @@ interface RichRule {
 
 // An empty list of sources is valid here: it admits nobody.
 const from = z.array(network);
-const rulesSchema = z.object({
-  restrict: z.array(allowSchema.extend({ from }).strip()),
-  allow: z.array(allowSchema.extend({ from }).strip()),
-  forward: z.array(forwardSchema.extend({ from }).strip()),
-  vrrpFrom: from,
+export const forwardRule = forwardSchema.extend({ from });
+export const rulesSchema = z.strictObject({
+  restrict: z.array(allowSchema.extend({ from })).default([]),
+  allow: z.array(allowSchema.extend({ from })).default([]),
+  forward: z.array(forwardRule).default([]),
+  vrrpFrom: from.default([]),
 });
 
-export type GivenRules = Partial<z.input<typeof rulesSchema>>;
+export type GivenRules = z.input<typeof rulesSchema>;
 
 /** The one spelling of a source in a rule: a single address has no /32. */
 const canonical = (source: string) => cidrOf(source).replace(/\/32$/, "");
@@ -77,12 +78,7 @@ function xml(rule: RichRule): string {
  * firewall-cmd prints it, so that the running firewall can be changed without a reload.
  */
 export function policyValues(name: string, given: GivenRules): PolicyValues {
-  const rules = readArguments(rulesSchema, {
-    restrict: given.restrict ?? [],
-    allow: given.allow ?? [],
-    forward: given.forward ?? [],
-    vrrpFrom: given.vrrpFrom ?? [],
-  });
+  const rules = readArguments(rulesSchema, given);
   const rich = richRules(rules);
   const lines = (render: (rule: RichRule) => string) =>
     [...new Set(rich.map(render))].map((line) => `\n${line}`).join("");

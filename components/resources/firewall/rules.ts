@@ -70,6 +70,7 @@ export function hostRules<Address = string>(
   addresses: Addresses<Address>,
 ): Rules<Address | string> {
   const own = ownRules(spec, host.role, addresses);
-  const forHost = <Rule extends { hosts?: string[] }>(rules: Rule[]) => rules.filter((rule) => appliesTo(rule, host));
+  const forHost = <Rule extends { hosts?: string[] }>(rules: Rule[]) =>
+    rules.flatMap(({ hosts, ...rule }) => (appliesTo({ hosts }, host) ? [rule] : []));
   return { ...own, allow: forHost(spec.firewall.allow), forward: [...own.forward, ...forHost(spec.firewall.forward)] };
 }

@@ -1,5 +1,4 @@
 import type { Problem } from "../../core/errors";
-import { name as nameField } from "../../core/fields";
 import { checkAccounts } from "../../mariadb/accounts/check";
 import {
   CHECK_PORT,
@@ -12,16 +11,6 @@ import type { StackSpec } from "../../spec/schema";
 import { LOCAL_DOMAINS, localDomainId } from "./config";
 
 const PORTS_IN_USE = [22, DATABASE_PORT, GROUP_PORT, INCREMENTAL_TRANSFER_PORT, STATE_TRANSFER_PORT, CHECK_PORT];
-
-/** For a component's arguments. In a stack file the schema and `checkHosts` see to this. */
-export function checkNames(cluster: string, hosts: string[]): Problem[] {
-  const malformed = [cluster, ...hosts].flatMap((name) => nameField.safeParse(name).error?.issues ?? []);
-  const repeated = new Set(hosts.filter((name, index) => hosts.indexOf(name) < index));
-  return [
-    ...malformed.map(({ message }) => message),
-    ...[...repeated].map((name) => `more than one host has the name ${name}. Each needs its own.`),
-  ].map((message) => ({ key: "cluster", message }));
-}
 
 export function checkMembers(nodes: string[], arbitrators: string[]): Problem[] {
   const key = "cluster.nodes";
@@ -58,7 +47,7 @@ export function checkMembers(nodes: string[], arbitrators: string[]): Problem[] 
 }
 
 /** The server stores a replica's password in a field of 32 bytes, and on one line of its master.info. */
-function checkReplicationPassword(password: string | undefined): Problem[] {
+export function checkReplicationPassword(password: string | undefined): Problem[] {
   if (password === undefined || (Buffer.byteLength(password) <= 32 && !/\p{C}/u.test(password))) return [];
   return [
     {

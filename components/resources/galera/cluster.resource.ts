@@ -1,63 +1,25 @@
 import { local } from "@pulumi/command";
 import * as pulumi from "@pulumi/pulumi";
 import { readAsset } from "../../core/assets";
-import { InputError } from "../../core/errors";
-import { readArguments } from "../../core/issues";
 import { sortedEntries } from "../../core/maps";
-import { DAY, MiB } from "../../core/units";
 import type { HostArgs } from "../../host/args";
 import { operationStep } from "../../host/operation-step.resource";
 import { scriptStep, isAway, resolveTarget } from "../../host/step.resource";
-import { checkAccounts } from "../../mariadb/accounts/check";
 import { wantedAccounts } from "../../mariadb/accounts/model";
-import { checkSettings } from "../../mariadb/settings/check";
 import { splitByEffect } from "../../mariadb/settings/option-file";
-import { settingsSchema } from "../../mariadb/settings/schema";
-import { clusterSchema } from "../../spec/cluster";
 import { ROLES } from "../../spec/roles";
+import { readComponent } from "../arguments/read.resource";
 import type { GaleraClusterArgs } from "./args";
-import { checkMembers, checkNames } from "./check";
 import { renderArbitratorConfig, renderNodeConfig, type ClusterConfig } from "./config";
 import { repositoryValues } from "./repository";
+import { GALERA_CLUSTER } from "./signature.resource";
 import { arbitratorStep, nodeStep } from "./scripts";
-
-const SMALL_SIZES = {
-  redoLogBytes: 96 * MiB,
-  gcacheBytes: 128 * MiB,
-  maxBinlogBytes: 128 * MiB,
-  binlogRetentionSeconds: 7 * DAY,
-};
 
 /** All of the cluster's configuration that is known before any address is. */
 type KnownConfig = Omit<ClusterConfig, "nodes">;
 
 const inNameOrder = (hosts: HostArgs[]) =>
   sortedEntries(Object.fromEntries(hosts.map((host) => [host.name, host]))).map(([, host]) => host);
-
-/** Throws if the arguments have errors. */
-function configOf(args: GaleraClusterArgs): KnownConfig {
-  const {
-    clusterName,
-    mariadbVersion: version = "11.8",
-    serverId = 1,
-    gtidDomainId = 1,
-    tls = false,
-    requireTls = true,
-    sizes = SMALL_SIZES,
-  } = args;
-  const settings = settingsSchema.parse(args.settings);
-  const [nodes = [], arbitrators = []] = [args.nodes, args.arbitrators ?? []].map((hosts) =>
-    hosts.map(({ name }) => name),
-  );
-  const errors = [
-    ...checkNames(clusterName, [...nodes, ...arbitrators]),
-    ...checkMembers(nodes, arbitrators),
-    ...checkAccounts(Object.keys(args.databases ?? {}), args.users ?? {}),
-    ...checkSettings(settings, { version, role: "galera", key: "cluster.settings" }),
-  ].filter((problem) => problem.severity !== "warning");
-  if (errors.length > 0) throw new InputError(errors);
-  return { name: clusterName, version, serverId, gtidDomainId, tls, requireTls, sizes, settings };
-}
 
 /** These two resources run nothing. They are how a preview says, without --diff, what a change of settings will cost. */
 function addSettingsNotices(name: string, config: KnownConfig, options: pulumi.CustomResourceOptions): void {
@@ -80,15 +42,17 @@ export class GaleraCluster extends pulumi.ComponentResource {
   readonly uuid: pulumi.Output<string>;
 
   constructor(name: string, args: GaleraClusterArgs, options?: pulumi.ComponentResourceOptions) {
-    const known = configOf(args);
+    const checked = readComponent(GALERA_CLUSTER, name, args);
+    const { clusterName, mariadbVersion: version, serverId, gtidDomainId, tls, requireTls, sizes, settings } = checked;
+    const known = { name: clusterName, version, serverId, gtidDomainId, tls, requireTls, sizes, settings };
     super("galerakit:index:GaleraCluster", name, {}, options);
     const parent = { parent: this };
-    const [nodes, arbitrators] = [inNameOrder(args.nodes), inNameOrder(args.arbitrators ?? [])];
+    const [nodes, arbitrators] = [inNameOrder(checked.nodes), inNameOrder(checked.arbitrators)];
     const members = pulumi.output(nodes.map(({ name, address }) => ({ name, address })));
     const staged = (host: HostArgs, render: typeof renderNodeConfig, unit: string) =>
       pulumi.all([members, host.address]).apply(([all, address]) => ({
         CLUSTER: known.name,
-        ...repositoryValues(known.version, args.repository),
+        ...repositoryValues(known.version, checked.repository),
         CONFIG: render({ ...known, nodes: all }, { name: host.name, address }),
         UNIT_TEXT: readAsset(unit),
       }));
@@ -106,10 +70,10 @@ export class GaleraCluster extends pulumi.ComponentResource {
     ];
     addSettingsNotices(name, known, parent);
 
-    const { databases, users, replication } = args;
+    const { databases, users, replication } = checked;
     const input = {
       version: known.version,
-      localWrites: readArguments(clusterSchema.shape.localWrites, args.localWrites, "localWrites"),
+      localWrites: checked.localWrites,
       away: nodes.filter(isAway).map((node) => node.name),
       nodes: nodes.map(resolveTarget),
       arbitrators: arbitrators.map(resolveTarget),

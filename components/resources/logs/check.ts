@@ -4,7 +4,7 @@ import type { LogsSpec } from "../../spec/logs";
 import type { StackSpec } from "../../spec/schema";
 
 /** The problems of a policy, each under its key in `logs`. */
-export function policyProblems({ minSize, maxSize }: LogsSpec): Problem[] {
+function policyProblems({ minSize, maxSize }: LogsSpec): Problem[] {
   if (maxSize < KiB) return [{ key: "logs.maxSize", message: "is under 1 KiB. Write a size such as 100 MiB." }];
   if (minSize <= maxSize) return [];
   const sizes = `${formatSize(minSize)} is more than logs.maxSize, ${formatSize(maxSize)}`;

@@ -1,11 +1,9 @@
 // The files of log rotation, as the variables of resources/logs/rotation.sh.
 import { z } from "zod";
-import { InputError } from "../../core/errors";
 import { absolutePath, matching } from "../../core/fields";
-import { readArguments } from "../../core/issues";
+import { KiB } from "../../core/units";
 import { PATHS } from "../../host/paths";
 import { LOG_FILES, logsSchema } from "../../spec/logs";
-import { policyProblems } from "./check";
 import type { RotationValues } from "./scripts";
 
 export const ROTATION_FILE = "/etc/logrotate.d/galerakit";
@@ -15,7 +13,7 @@ const FLUSH_PROGRAM = `${PATHS.PROGRAM_DIR}/flush-logs`;
 const defaults = logsSchema.parse({});
 
 // Paths go into logrotate's, systemd's and the shell's syntax, so they are held to what is plain in all three.
-const rotationSchema = z.object({
+export const rotationSchema = z.object({
   directory: absolutePath.default(PATHS.LOG_DIR),
   files: z
     .array(matching(/^\w[\w.-]*$/, "a file name such as error.log"))
@@ -23,15 +21,15 @@ const rotationSchema = z.object({
     .default(LOG_FILES),
   socket: absolutePath.default(PATHS.SOCKET),
   minSizeBytes: z.int().min(0).default(defaults.minSize),
-  maxSizeBytes: z.int().default(defaults.maxSize),
+  maxSizeBytes: z.int().min(KiB).default(defaults.maxSize),
   keep: logsSchema.shape.keep,
 });
 
-export type Rotation = z.input<typeof rotationSchema>;
+export type Rotation = z.output<typeof rotationSchema>;
 
 // Every choice is spelled out, because the daily run inherits /etc/logrotate.conf and the hourly one does not.
 // Only the host knows the server's user, so it fills in @OWNER@.
-function policy({ directory, files, socket, minSizeBytes, maxSizeBytes, keep }: Required<Rotation>): string {
+function policy({ directory, files, socket, minSizeBytes, maxSizeBytes, keep }: Rotation): string {
   return `# Written by galerakit. Changes here are overwritten.
 ${[...new Set(files)].map((file) => `${directory}/${file}`).join(" ")} {
     su @OWNER@
@@ -81,15 +79,11 @@ OnCalendar=*:23
 WantedBy=timers.target
 `;
 
-export function rotationValues(given: Rotation): RotationValues {
-  const rotation = readArguments(rotationSchema, given);
-  const { minSizeBytes: minSize, maxSizeBytes: maxSize, keep } = rotation;
-  const problems = policyProblems({ minSize, maxSize, keep });
-  if (problems.length > 0) throw new InputError(problems);
+export function rotationValues(rotation: Rotation): RotationValues {
   return {
     DIRECTORY: rotation.directory,
     FILES: rotation.files,
-    KEEP: keep,
+    KEEP: rotation.keep,
     ROTATION_FILE,
     UNIT: ROTATION_UNIT,
     FLUSH_PROGRAM,

@@ -1,7 +1,13 @@
 import * as pulumi from "@pulumi/pulumi";
+import { z } from "zod";
+import { problemIf } from "../../core/errors";
 import type { HostArgs } from "../../host/args";
 import { scriptStep } from "../../host/step.resource";
-import { rotationValues } from "./render";
+import { anyHost } from "../arguments/hosts.resource";
+import { inputs } from "../arguments/inputs";
+import { onceKnown, readComponent } from "../arguments/read.resource";
+import { signature } from "../arguments/rules";
+import { rotationSchema, rotationValues } from "./render";
 import { rotationStep } from "./scripts";
 
 export interface LogRotationArgs {
@@ -23,14 +29,29 @@ export interface LogRotationArgs {
   serverImage?: pulumi.Input<string>;
 }
 
+const LOG_ROTATION = signature<LogRotationArgs>("LogRotation")(
+  { host: anyHost, ...inputs({ ...rotationSchema.shape, serverImage: z.string().default("") }) },
+  {
+    valueRules: [
+      ({ minSizeBytes, maxSizeBytes }) =>
+        problemIf(
+          minSizeBytes > maxSizeBytes,
+          "minSizeBytes",
+          "is more than maxSizeBytes, so a log would grow past its limit. Lower it.",
+        ),
+    ],
+  },
+);
+
 /** Rotates a MariaDB server's error, slow and general logs. Deleting this ends the rotation and keeps the logs. */
 export class LogRotation extends pulumi.ComponentResource {
   constructor(name: string, args: LogRotationArgs, options?: pulumi.ComponentResourceOptions) {
+    const { host, ...rest } = readComponent(LOG_ROTATION, name, args);
     super("galerakit:index:LogRotation", name, {}, options);
-    const { host, ...rest } = args;
-    const values = pulumi
-      .output(rest)
-      .apply(({ serverImage = "", ...rotation }) => ({ ...rotationValues(rotation), SERVER_IMAGE: serverImage }));
+    const values = onceKnown(LOG_ROTATION, name, rest).apply(({ serverImage, ...rotation }) => ({
+      ...rotationValues(rotation),
+      SERVER_IMAGE: serverImage,
+    }));
     scriptStep(name, { host, step: "logs", script: rotationStep, values }, { parent: this });
     this.registerOutputs({});
   }

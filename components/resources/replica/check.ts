@@ -1,5 +1,5 @@
 // The rules that span several of a replica's keys, or several replicas.
-import { warningAt, type Problem } from "../../core/errors";
+import { problemIf, warningAt, type Problem } from "../../core/errors";
 import { sortedEntries } from "../../core/maps";
 import { parsePosition } from "../../mariadb/gtid";
 import { isNodeDomain, replicaIds } from "../../mariadb/identity";
@@ -10,8 +10,7 @@ import { hasFilters, hasTableFilters, isPattern } from "./filters";
 /** The server cuts a longer one when it reads its connections back, which shows only after a restart. */
 const MOST_PASSWORD_CHARACTERS = 32;
 
-const problemIf = (condition: unknown, key: string, message: string): Problem[] =>
-  condition ? [{ key, message }] : [];
+type Connections = Pick<ReplicaOptions, "seed" | "sources" | "followCluster" | "connectionName" | "filters" | "delay">;
 
 const within = (prefix: string, problems: Problem[]) =>
   problems.map((one) => ({ ...one, key: `${prefix}.${one.key}` }));
@@ -69,7 +68,7 @@ function checkSource({ gtid, file, position, filters, tls }: SourceSpec): Proble
   ];
 }
 
-function checkSources({ sources }: ReplicaOptions, clusterDomain: number | undefined): Problem[] {
+function checkSources({ sources }: Connections, clusterDomain: number | undefined): Problem[] {
   const domains = new Map(clusterDomain === undefined ? [] : [[clusterDomain, "the cluster"]]);
   const servers = new Map<string, string>();
   return sortedEntries(sources).flatMap(([name, source]) => {
@@ -94,7 +93,7 @@ function checkSources({ sources }: ReplicaOptions, clusterDomain: number | undef
 }
 
 /** The rules of one replica, with keys relative to it. `nodes` are the names of the nodes that it may copy. */
-export function checkOptions(options: ReplicaOptions, nodes: string[], clusterDomain?: number): Problem[] {
+export function checkOptions(options: Connections, nodes: string[], clusterDomain?: number): Problem[] {
   const { seed, sources, followCluster, connectionName, filters } = options;
   const hasSources = Object.keys(sources).length > 0;
   const unused = !followCluster && (options.delay > 0 || hasFilters(filters) || connectionName || seed.node);

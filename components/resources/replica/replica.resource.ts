@@ -1,34 +1,24 @@
 import * as pulumi from "@pulumi/pulumi";
 import { readAsset } from "../../core/assets";
 import { sortedEntries } from "../../core/maps";
-import { DAY, GiB } from "../../core/units";
 import { operationStep } from "../../host/operation-step.resource";
 import { TLS_FILES } from "../../host/paths";
 import { assignments } from "../../host/script";
 import { scriptStep, resolveTarget } from "../../host/step.resource";
 import { REPLICATION_USER } from "../../mariadb/accounts/model";
 import { replicaIds } from "../../mariadb/identity";
-import { DEFAULT_REPLICA_PORT } from "../../mariadb/ports";
 import { ROLES } from "../../spec/roles";
+import { readComponent } from "../arguments/read.resource";
 import { officialImage } from "../galera/repository";
 import type { QuadletReplicaArgs } from "./args";
 import { renderOptionFile, renderQuadlet, type ReplicaConfig } from "./config";
-import { optionsOf, passwordsOf } from "./options";
 import { authorityFile, planReplica } from "./plan";
+import { optionsOf, QUADLET_REPLICA, type ReplicaArguments } from "./signature.resource";
 import { replicaStep } from "./scripts";
 
-const DEFAULT_SIZES = { redoLogBytes: GiB, maxBinlogBytes: GiB, binlogRetentionSeconds: 7 * DAY };
-
-function stagedValues(args: QuadletReplicaArgs) {
-  const {
-    host,
-    cluster,
-    mariadbVersion: version = "11.8",
-    tls = false,
-    requireTls = true,
-    sizes = DEFAULT_SIZES,
-  } = args;
-  const options = optionsOf(args, version);
+function stagedValues(args: ReplicaArguments) {
+  const { host, cluster, mariadbVersion: version, tls, requireTls, sizes } = args;
+  const options = optionsOf(args);
   const config: ReplicaConfig = {
     ...replicaIds(host.name, options),
     version,
@@ -40,11 +30,7 @@ function stagedValues(args: QuadletReplicaArgs) {
   const image = options.image ?? officialImage(version);
   const authorities = sortedEntries(options.sources).filter(([, source]) => source.tls.ca);
   const planFor = (endpoint: string) =>
-    planReplica(
-      options,
-      cluster && { endpoint, port: cluster.port ?? DEFAULT_REPLICA_PORT, tls },
-      args.eventsAfterPromotion ?? false,
-    );
+    planReplica(options, cluster && { endpoint, port: cluster.port, tls }, args.eventsAfterPromotion);
   // Rendered now, so that a bad setting fails the preview even while the endpoint's address is unknown.
   const optionFile = renderOptionFile(config, planFor(""));
   return pulumi.output(cluster?.endpoint ?? "").apply((endpoint) => ({
@@ -59,22 +45,19 @@ function stagedValues(args: QuadletReplicaArgs) {
   }));
 }
 
-function passwordFile({ host, cluster, sources = {} }: QuadletReplicaArgs): pulumi.Output<string> {
+function passwordFile({ cluster, sources }: ReplicaArguments): pulumi.Output<string> {
   // A list, because Pulumi's serialisation has no place for the unnamed connection's empty key.
-  const logins = sortedEntries(sources).map(([connection, { password }]) => ({
-    connection,
-    key: `sources.${connection}.password`,
-    password,
-  }));
-  if (cluster)
-    logins.push({ connection: cluster.connectionName ?? "", key: "cluster.password", password: cluster.password });
-  return pulumi.output(logins).apply((known) => JSON.stringify(passwordsOf(host.name, known)));
+  const logins = sortedEntries(sources).map(([connection, { password }]) => ({ connection, password }));
+  if (cluster) logins.push({ connection: cluster.connectionName ?? "", password: cluster.password });
+  return pulumi
+    .output(logins)
+    .apply((known) => JSON.stringify(Object.fromEntries(known.map((login) => [login.connection, login.password]))));
 }
 
 /** What resources/replica/source.sh needs to ask the cluster. */
-function sourceLogin({ cluster, tls }: QuadletReplicaArgs): pulumi.Input<string> {
+function sourceLogin({ cluster, tls }: ReplicaArguments): pulumi.Input<string> {
   if (!cluster) return "";
-  const { endpoint, password, nodes, port = DEFAULT_REPLICA_PORT, connectionName = "" } = cluster;
+  const { endpoint, password, nodes, port, connectionName = "" } = cluster;
   return pulumi.output({ endpoint, password, addresses: nodes.map(({ address }) => address) }).apply((known) =>
     assignments({
       SOURCE_CONNECTION: connectionName,
@@ -97,9 +80,10 @@ export class QuadletReplica extends pulumi.ComponentResource {
   readonly address: pulumi.Output<string>;
 
   constructor(name: string, args: QuadletReplicaArgs, options?: pulumi.ComponentResourceOptions) {
-    const values = stagedValues(args);
+    const checked = readComponent(QUADLET_REPLICA, name, args);
+    const values = stagedValues(checked);
     super("galerakit:index:QuadletReplica", name, {}, options);
-    const { host, cluster } = args;
+    const { host, cluster } = checked;
     const prepared = scriptStep(
       name,
       {
@@ -107,7 +91,7 @@ export class QuadletReplica extends pulumi.ComponentResource {
         step: ROLES.replica.step,
         script: replicaStep,
         values,
-        secrets: { PASSWORDS: passwordFile(args), SOURCE_LOGIN: sourceLogin(args) },
+        secrets: { PASSWORDS: passwordFile(checked), SOURCE_LOGIN: sourceLogin(checked) },
       },
       { parent: this, dependsOn: options?.dependsOn },
     );

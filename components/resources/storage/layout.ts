@@ -1,10 +1,22 @@
 // What one host's volumes should be, as the variables of resources/storage/volumes.sh.
+import { z } from "zod";
 import type { HostPlan } from "../../capacity/plan";
-import { InputError, type Problem } from "../../core/errors";
+import { problemIf, type Problem } from "../../core/errors";
+import { absolutePath } from "../../core/fields";
+import { readArguments } from "../../core/issues";
 import { formatSize, MiB } from "../../core/units";
 import type { StackHost } from "../../spec/hosts";
 import type { StackSpec } from "../../spec/schema";
-import { VOLUME_GROUP, VOLUME_NAMES, Filesystem, StorageMode, type VolumeName } from "../../spec/storage";
+import {
+  hostStorageFields,
+  storageSchema,
+  VOLUME_GROUP,
+  VOLUME_NAMES,
+  type Filesystem,
+  type StorageMode,
+  type VolumeName,
+} from "../../spec/storage";
+import { orLike } from "../arguments/inputs";
 import type { VolumeValues } from "./scripts";
 
 /** mkfs.xfs refuses less than 300 MB. */
@@ -40,45 +52,47 @@ export function diskProblems(lists: [key: string, disks: string[]][]): Problem[]
   });
 }
 
-function layoutProblems({ mode, filesystem, disks = [], volumes, snapshotBytes = 0 }: VolumeLayout): Problem[] {
-  const problems = diskProblems([
-    ["disks", disks],
-    ...volumes.map(({ name, disks = [] }): [string, string[]] => [`volumes.${name}.disks`, disks]),
-  ]);
-  // Programs in other languages can pass any text.
-  const checkChoice = (key: string, given: string | undefined, known: string[]) => {
-    if (given && !known.includes(given)) problems.push({ key, message: `expected one of ${known.join(", ")}.` });
-  };
-  checkChoice("mode", mode, Object.values(StorageMode));
-  checkChoice("filesystem", filesystem, Object.values(Filesystem));
-  if (volumes.length === 0) problems.push({ key: "volumes", message: "is empty. Name at least one volume." });
-  if (!Number.isSafeInteger(snapshotBytes) || snapshotBytes < 0) {
-    problems.push({ key: "snapshotBytes", message: "expected a whole number of bytes, 0 or more." });
-  }
-  volumes.forEach((volume, index) => {
-    const report = (message: string) => problems.push({ key: `volumes.${volume.name}`, message });
-    if (!VOLUME_NAMES.some((name) => name === volume.name)) report(`expected one of ${VOLUME_NAMES.join(", ")}.`);
-    if (volumes.findIndex(({ name }) => name === volume.name) < index) report("is listed twice.");
-    if (!Number.isSafeInteger(volume.bytes) || volume.bytes < SMALLEST_VOLUME_BYTES) {
-      report(`expected a whole number of bytes, at least ${formatSize(SMALLEST_VOLUME_BYTES)}.`);
-    }
-    if (mode !== "directories" && disks.length === 0 && !volume.disks?.length) report("has no disk. Add one to disks.");
-  });
-  return problems;
+const disks = z.array(orLike(absolutePath, /^\/dev\/./));
+const bytes = z.int({ error: "expected a whole number of bytes." });
+
+export const volumeSchema = z.strictObject({
+  name: z.enum(VOLUME_NAMES),
+  bytes: bytes.min(SMALLEST_VOLUME_BYTES, { error: `expected at least ${formatSize(SMALLEST_VOLUME_BYTES)}.` }),
+  disks: disks.optional(),
+});
+
+export const layoutSchema = z.strictObject({
+  ...storageSchema.shape,
+  mode: hostStorageFields.storage,
+  disks: disks.default([]),
+  volumes: z.array(volumeSchema),
+  snapshotBytes: bytes.min(0).default(0),
+  waitSeconds: z.number().min(0).default(10),
+  key: z.string().optional(),
+});
+
+export function placementProblems({ mode, disks, volumes }: z.output<typeof layoutSchema>): Problem[] {
+  const own = volumes.map((volume, index): [string, string[]] => [`volumes[${index}].disks`, volume.disks ?? []]);
+  const needsOwn = mode !== "directories" && disks.length === 0;
+  return [
+    ...diskProblems([["disks", disks], ...own]),
+    ...own.flatMap(([key, list]) =>
+      problemIf(needsOwn && list.length === 0, key, "names no disk. Add one here, or to disks."),
+    ),
+  ];
 }
 
-export function volumeValues(layout: VolumeLayout): VolumeValues {
-  const problems = layoutProblems(layout);
-  if (problems.length > 0) throw new InputError(problems);
+export function volumeValues(given: VolumeLayout): VolumeValues {
+  const layout = readArguments(layoutSchema, given);
   const values: VolumeValues = {
-    MODE: layout.mode ?? "lvm",
+    MODE: layout.mode,
     GROUP: VOLUME_GROUP,
-    FILESYSTEM: layout.filesystem ?? "xfs",
+    FILESYSTEM: layout.filesystem,
     KEY_PREFIX: layout.key ? `${layout.key}.` : "",
-    REQUIRE_ZEROED: layout.requireZeroedDisks ?? true,
-    WAIT_SECONDS: Math.ceil(layout.waitSeconds ?? 10),
-    SNAPSHOT_BYTES: layout.snapshotBytes ?? 0,
-    DISKS_shared: layout.disks ?? [],
+    REQUIRE_ZEROED: layout.requireZeroedDisks,
+    WAIT_SECONDS: Math.ceil(layout.waitSeconds),
+    SNAPSHOT_BYTES: layout.snapshotBytes,
+    DISKS_shared: layout.disks,
     VOLUMES: layout.volumes.map(({ name }) => name),
   };
   for (const { name, bytes, disks } of layout.volumes) {

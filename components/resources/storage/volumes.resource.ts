@@ -1,9 +1,14 @@
 import * as pulumi from "@pulumi/pulumi";
+import { z } from "zod";
 import type { HostArgs } from "../../host/args";
 import { PATHS } from "../../host/paths";
 import { scriptStep } from "../../host/step.resource";
 import type { Filesystem, StorageMode } from "../../spec/storage";
-import { volumeValues } from "./layout";
+import { anyHost } from "../arguments/hosts.resource";
+import { inputs } from "../arguments/inputs";
+import { onceKnown, readComponent } from "../arguments/read.resource";
+import { repeatedNames, signature } from "../arguments/rules";
+import { layoutSchema, placementProblems, volumeSchema, volumeValues } from "./layout";
 import { volumesStep } from "./scripts";
 
 /** One volume. */
@@ -37,15 +42,26 @@ export interface LvmVolumesArgs {
   key?: string;
 }
 
+const volume = volumeSchema.extend({ ...inputs(volumeSchema.shape), name: volumeSchema.shape.name });
+
+const LVM_VOLUMES = signature<LvmVolumesArgs>("LvmVolumes")(
+  {
+    host: anyHost,
+    ...inputs(layoutSchema.shape),
+    volumes: z.array(volume).min(1, { error: "is empty. Name at least one volume." }),
+  },
+  { rules: [({ volumes }) => repeatedNames({ volumes })], valueRules: [placementProblems] },
+);
+
 /** Logical volumes in the group `galerakit`, mounted across reboots. Deleting this erases and unmounts nothing. */
 export class LvmVolumes extends pulumi.ComponentResource {
   /** Each volume's mount point by its name, known once it is mounted. */
   readonly mountPoints: pulumi.Output<Record<string, string>>;
 
   constructor(name: string, args: LvmVolumesArgs, options?: pulumi.ComponentResourceOptions) {
+    const { host, ...layout } = readComponent(LVM_VOLUMES, name, args);
     super("galerakit:index:LvmVolumes", name, {}, options);
-    const { host, ...layout } = args;
-    const values = pulumi.output(layout).apply(volumeValues);
+    const values = onceKnown(LVM_VOLUMES, name, layout).apply(volumeValues);
     const step = scriptStep(name, { host, step: "volumes", script: volumesStep, values }, { parent: this });
     const mountPoints = layout.volumes.map((volume) => [volume.name, `${PATHS.VOLUME_ROOT}/${volume.name}`] as const);
     this.mountPoints = step.id.apply(() => Object.fromEntries(mountPoints));

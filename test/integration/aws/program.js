@@ -14,6 +14,7 @@ const graph = { launches: {} };
 
 async function stdoutOf(name, command, stdin) {
   if (command.includes("tls/authority")) return authority.run({ clusterName: "shop" }, { firstRun: true });
+  if (command.includes("environment/password")) return "generated";
   if (!command.includes("aws/launch")) return "";
   // The engine keeps the result of a step whose changes are ignored.
   return (graph.launches[name] = launches[name] ?? (await launch.run(JSON.parse(stdin))));

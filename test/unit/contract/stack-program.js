@@ -15,6 +15,7 @@ console.log = console.error;
 /** What the steps whose results the program reads would print. */
 function stdoutOf(_, command, stdin) {
   if (command.includes("tls/authority")) return execSync(command, { cwd: root, input: stdin, encoding: "utf8" });
+  if (command.includes("environment/password")) return "generated";
   if (!command.includes("aws/launch")) return "";
   const hostKey = { publicKey: "ssh-ed25519 AAAA", privateKey: "none" };
   return JSON.stringify({ ...JSON.parse(stdin), userData: "#cloud-config", bootKey: hostKey.publicKey, hostKey });

@@ -1,5 +1,4 @@
 import { validateConfig } from "../../../../components/config/validate";
-import { optionsOf, passwordsOf } from "../../../../components/resources/replica/options";
 
 const nodes = Object.fromEntries([1, 2, 3].map((n) => [`db${n}`, { address: `192.0.2.1${n}`, disks: ["/dev/vdb"] }]));
 const source = { host: "old.example.com", user: "repl", password: "secret", gtid: "0-7-15" };
@@ -58,18 +57,4 @@ test("two replicas cannot share an ID", () => {
 
 test("filters warn that backups are incomplete", () => {
   expect(problemsOf({ filters: { ignoreTables: ["shop.cache"] } })).toMatchObject([{ severity: "warning" }]);
-});
-
-test("the component alone checks its arguments by the same rules", () => {
-  const host = { name: "r1", address: "192.0.2.21", user: "root", hostKey: "" };
-  const options = (more) => optionsOf({ host, clusterName: "shop", sources: { old: source }, ...more }, "11.8");
-  expect(options({})).toMatchObject({ followCluster: false, sources: { old: { port: 3306, connectRetry: 2 } } });
-  expect(() => options({ sources: {} })).toThrow("r1 sources: is empty");
-  expect(() => options({ settings: { max_conections: 5 } })).toThrow("Did you mean max_connections?");
-});
-
-test("the component alone refuses a password that the server would cut, without quoting it", () => {
-  const passwords = (password) => passwordsOf("r1", [{ connection: "", key: "cluster.password", password }]);
-  expect(passwords("x".repeat(32))).toEqual({ "": "x".repeat(32) });
-  expect(() => passwords("x".repeat(33))).toThrow(/^r1 cluster\.password: [^x]* at most 32 characters[^x]*$/);
 });

@@ -38,20 +38,6 @@ describe("a host's storage keys", () => {
   ])("refuse %j", (host, message) => expect(problemsOf(host)).toEqual([expect.stringContaining(message)]));
 });
 
-test.each([
-  [{ volumes: [] }, "volumes: is empty"],
-  [{ volumes: [{ ...data, name: "a b" }] }, "expected one of data, binlog, log, backup"],
-  [{ volumes: [data, data] }, "listed twice"],
-  [{ volumes: [{ ...data, bytes: 100 }] }, "at least 320 MiB"],
-  [{ volumes: [{ ...data, bytes: NaN }] }, "a whole number"],
-  [{ volumes: [data], snapshotBytes: -1 }, "snapshotBytes"],
-  [{ volumes: [data], disks: [] }, "volumes.data: has no disk"],
-  [{ volumes: [data], filesystem: "btrfs" }, "filesystem: expected one of xfs, ext4"],
-  [{ volumes: [data], mode: "zfs" }, "mode: expected one of lvm, directories"],
-])("the component refuses %j", (layout, message) => {
-  expect(() => volumeValues({ disks: ["/dev/vdb"], ...layout })).toThrow(message);
-});
-
 test("the line that a preview shows for a size says that the volume is kept", () => {
   expect(assignments(volumeValues({ disks: ["/dev/vdb"], volumes: [data] }))).toMatch(
     /^PLAN_data=.*1 GiB.*keeps the volume/m,

@@ -1,0 +1,99 @@
+// What GaleraCluster accepts, by the rules of the stack file's `cluster`.
+import { z } from "zod";
+import { address } from "../../core/fields";
+import { DAY, MiB } from "../../core/units";
+import { ACCOUNT_HOST, checkAccounts } from "../../mariadb/accounts/check";
+import { checkSettings } from "../../mariadb/settings/check";
+import { clusterSchema, databaseSchema, userSchema } from "../../spec/cluster";
+import { packagesSchema } from "../../spec/ssh";
+import { tlsSchema } from "../../spec/tls";
+import { memberHost } from "../arguments/hosts.resource";
+import { input, inputs, orLike, refusing } from "../arguments/inputs";
+import { repeatedNames, reworded, signature } from "../arguments/rules";
+import type { GaleraClusterArgs } from "./args";
+import { checkMembers, checkReplicationPassword } from "./check";
+
+const cluster = clusterSchema.shape;
+
+export const password = z.string().min(1, { error: "is empty. Give a password." });
+
+/** The arguments that nodes and replicas share. */
+export const serverFields = {
+  mariadbVersion: cluster.version,
+  settings: cluster.settings,
+  // A stack turns this on, but only a stack installs certificates.
+  tls: tlsSchema.shape.enabled.unwrap().default(false),
+  requireTls: tlsSchema.shape.requireForClients,
+};
+
+export const sizesSchema = z.strictObject({
+  redoLogBytes: z.int().positive(),
+  gcacheBytes: z.int().min(0),
+  maxBinlogBytes: z.int().positive(),
+  binlogRetentionSeconds: z.int().min(0),
+});
+
+/** The argument for each stack key that the checks of nodes and replicas name. */
+export const SERVER_ARGUMENTS = {
+  "capacity.binlog.retention": "sizes.binlogRetentionSeconds",
+  "capacity.binlog.maxFileSize": "sizes.maxBinlogBytes",
+  "capacity.redoLogSize": "sizes.redoLogBytes",
+  "tls.requireForClients": "requireTls",
+  "cluster.clients": "a HostFirewall's restrict",
+};
+
+const ARGUMENTS = {
+  ...Object.fromEntries(Object.keys(cluster).map((key) => [`cluster.${key}`, key])),
+  ...SERVER_ARGUMENTS,
+  "cluster.name": "clusterName",
+  "capacity.gcache.size": "sizes.gcacheBytes",
+};
+
+const user = z.strictObject({
+  password: input(password),
+  hosts: z.array(z.string()).default(userSchema.shape.hosts.parse(undefined)),
+  grants: z.record(z.string(), z.array(z.string())).optional(),
+});
+
+const replication = z.strictObject({
+  password: refusing(checkReplicationPassword).min(1, { error: "is empty. Give a password." }),
+  addresses: z.array(orLike(address, ACCOUNT_HOST)),
+});
+
+const namesOf = (hosts: { name: string }[]) => hosts.map(({ name }) => name);
+
+export const GALERA_CLUSTER = signature<GaleraClusterArgs>("GaleraCluster")(
+  {
+    clusterName: cluster.name,
+    nodes: z.array(memberHost),
+    arbitrators: z.array(memberHost).default([]),
+    repository: z
+      .strictObject({
+        mirror: orLike(packagesSchema.shape.mirror, /^(https?|file):\/\/\S+$/).optional(),
+        signingKey: orLike(packagesSchema.shape.signingKey, /^(https|file):\/\/\S+$/).optional(),
+      })
+      .optional(),
+    serverId: cluster.serverId,
+    gtidDomainId: cluster.gtidDomainId,
+    localWrites: cluster.localWrites,
+    sizes: sizesSchema.default({
+      redoLogBytes: 96 * MiB,
+      gcacheBytes: 128 * MiB,
+      maxBinlogBytes: 128 * MiB,
+      binlogRetentionSeconds: 7 * DAY,
+    }),
+    databases: z.record(z.string(), z.strictObject(inputs(databaseSchema.shape))).default({}),
+    users: z.record(z.string(), user).default({}),
+    replication: input(replication.optional()),
+    ...serverFields,
+  },
+  {
+    rules: [
+      ({ nodes, arbitrators }) => repeatedNames({ nodes, arbitrators }),
+      ({ nodes, arbitrators }) => reworded(checkMembers(namesOf(nodes), namesOf(arbitrators)), ARGUMENTS),
+      ({ databases, users }) => reworded(checkAccounts(Object.keys(databases), users), ARGUMENTS),
+      ({ settings, mariadbVersion: version }) =>
+        reworded(checkSettings(settings, { version, role: "galera", key: "settings" }), ARGUMENTS),
+    ],
+  },
+);
