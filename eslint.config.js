@@ -21,5 +21,5 @@ module.exports = ts.config(
   },
   { files: ["{test,examples}/**/*.ts"], extends: [ts.configs.recommended], languageOptions: { globals: globals.jest } },
   { files: ["components/**/*.ts"], rules: restrict(noScripts, noPulumi) },
-  { files: ["components/**/*.resource.ts", "components/index.ts"], rules: restrict(noScripts) },
+  { files: ["components/**/*.resource.ts", "components/{index,program}.ts"], rules: restrict(noScripts) },
 );

@@ -1,5 +1,3 @@
-import "./environment/sdk.resource";
-
 export type { BastionArgs, HostArgs } from "./host/args";
 export {
   HostFirewall,

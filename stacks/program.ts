@@ -1,3 +1,3 @@
-import { deployStack } from "../components";
+import { deployStack } from "../components/program";
 
 export const outputs = deployStack();

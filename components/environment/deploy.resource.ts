@@ -87,8 +87,6 @@ function deploy(): Record<string, unknown> {
 
 /** Builds the environment that the current stack describes, and gives the stack's outputs. */
 export function deployStack(): Record<string, unknown> {
-  // The SDK records a stack trace for every promise, which is a third of the time that a large stack's preview takes.
-  if (!process.env.GALERAKIT_DEBUG) Error.stackTraceLimit = 0;
   try {
     return deploy();
   } catch (error) {

@@ -30,8 +30,8 @@ function projectFiles(folder: string): Record<string, string> {
   };
   const program =
     readManifest(folder)?.type === "module"
-      ? 'import { deployStack } from "galerakit";\n\nexport default await deployStack();\n'
-      : 'const { deployStack } = require("galerakit");\n\nmodule.exports = deployStack();\n';
+      ? 'import { deployStack } from "galerakit/program";\n\nexport default await deployStack();\n'
+      : 'const { deployStack } = require("galerakit/program");\n\nmodule.exports = deployStack();\n';
   return {
     "Pulumi.yaml": `name: ${JSON.stringify(name)}
 description: MariaDB Galera clusters, built with galerakit

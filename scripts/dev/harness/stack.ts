@@ -83,9 +83,10 @@ export class LabStack {
   async use(build: Build): Promise<void> {
     const root = await buildRoot(build);
     linkPackage(this.directory, "galerakit", root);
+    const entry = build === "release" ? "galerakit" : "galerakit/program";
     writeFileSync(
       path.join(this.directory, "index.js"),
-      `require(${JSON.stringify(path.join(root, "scripts/compile"))}).compile();\nmodule.exports = require("galerakit").deployStack();\n`,
+      `require(${JSON.stringify(path.join(root, "scripts/compile"))}).compile();\nmodule.exports = require("${entry}").deployStack();\n`,
     );
   }
 

@@ -8,6 +8,8 @@ const { printGraph } = require("../../support/mocks");
 
 const [root, stack] = process.argv.slice(2);
 const { config } = parse(readFileSync(path.join(__dirname, "stacks", `${stack}.yaml`), "utf8"));
+// The SDK would record a stack trace for every promise.
+Error.stackTraceLimit = 0;
 const graph = {};
 // Under the mocks the SDK prints the program's messages, and standard output is for the graph.
 console.log = console.error;

@@ -1,13 +1,10 @@
 // node program.js: makes components under Pulumi's mocks, and prints what became of each trial on standard input.
 const { buffer } = require("node:stream/consumers");
 const { deserialize } = require("node:v8");
+const galerakit = require("../../../../dist/components/program");
 const pulumi = require("@pulumi/pulumi");
-const galerakit = require("../../../../dist/components");
 const { markAway } = require("../../../../dist/components/host/step.resource");
 const { printGraph } = require("../../../support/mocks");
-
-// The SDK records a stack trace for every promise, which is most of the time that these trials take.
-Error.stackTraceLimit = 0;
 
 const graph = { thrown: {}, warnings: [] };
 console.warn = (text) => graph.warnings.push(text);
