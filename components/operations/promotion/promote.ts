@@ -58,6 +58,8 @@ interface Cluster {
   inspection: Inspection;
 }
 
+const GIVE_UP = "`galerakit replica unfence` and `galerakit replica start`";
+
 /** Catches up while the cluster still serves, so that its clients wait only for the last few transactions. */
 async function handOver(
   replica: Replica,
@@ -124,7 +126,7 @@ async function catchUp(
     }
     const undone = await takeBack(replica, facts, cluster).then(
       () => "The cluster is as it was before.",
-      (failure) => `Taking it back failed too: ${messageOf(failure)}\nRun \`galerakit replica unfence\`.`,
+      (failure) => `Taking it back failed too: ${messageOf(failure)}\nThe cluster may be read-only. Run ${GIVE_UP}.`,
     );
     throw new OperationError(`${messageOf(error)}\n${replica.target.name} was not promoted. ${undone}`);
   }
@@ -156,6 +158,34 @@ async function compareRows(replica: Replica, serving: NodeFacts[]): Promise<void
   throw replica.error(`not promoted: ${why}. The cluster is as it was before.\n${renderVerification(result)}`);
 }
 
+/** Says what the stopped replica has, and what it lacks. `nodes` are as they were before the fence. */
+async function takeStock(replica: Replica, nodes: NodeFacts[], onlyCluster: boolean) {
+  const serving = nodes.filter(isServing);
+  const last = await observeWithForks(replica, targetsOf(nodes));
+  const { applied, logged, connections } = last.facts.server;
+  const known: Gtid[][] = [
+    sharedPosition(nodes),
+    await finalPosition(replica.context.ssh, serving),
+    ...connections.map(({ received }) => received),
+  ];
+  const gaps = missing(applied, furthest(...known));
+  const lost = [...(gaps.length > 0 ? [describeGaps(gaps)] : []), ...permanentGaps(last.facts)];
+  const certain = serving.length > 0 && onlyCluster;
+  if (!certain && connections.some(({ received }) => missing(applied, received).length > 0)) {
+    const { aside: folder } = await replica.run(replicaControl.keep_relay_logs());
+    if (folder) replica.say(`what it received but did not apply is kept in ${folder}`);
+  }
+  return { position: formatPosition(furthest(applied, logged)), lost, certain, watched: last.watched };
+}
+
+/** For a failure that leaves the fence in place. Once the replica is marked, the only way is forward. */
+function unfinished(error: unknown, { target }: Replica, mayBeMarked: boolean): OperationError {
+  const next = mayBeMarked
+    ? `The promotion is not complete: the cluster is read-only, and ${target.name} may be too. Run this command again.`
+    : `Nothing was promoted, and the cluster may be read-only. Run this command again, or give up with ${GIVE_UP}.`;
+  return new OperationError(`${messageOf(error)}\n${next}`);
+}
+
 async function promoteLocked(replica: Replica, targets: Target[], request: PromotionRequest): Promise<Promotion> {
   const { ssh } = replica.context;
   const [{ facts, nodes }, otherReplicas] = await Promise.all([
@@ -172,42 +202,31 @@ async function promoteLocked(replica: Replica, targets: Target[], request: Promo
   const applyMore = !facts.promoted && !request.asIs;
   const onlyCluster = facts.plan.connections.every(({ isCluster }) => isCluster);
   const complete = applyMore && (await catchUp(replica, facts, cluster, request));
+  let mayBeMarked = Boolean(facts.promoted);
   try {
     if (!complete) await fence(ssh, fenceable, replica.target.name);
     if (applyMore && !(complete && onlyCluster)) await drain(replica, request.timeoutSeconds);
+    await replica.sql("STOP ALL SLAVES");
+    const { position, lost, certain, watched } = await takeStock(replica, nodes, onlyCluster);
+    const keptOut = await keepOut(replica.context, nodes, request.arbitrators);
+    mayBeMarked = true;
+    const dormantEvents = await makeWritable(replica, facts, cluster);
+    return {
+      replica: replica.target.name,
+      address: replica.target.address,
+      position,
+      loss: lost.length > 0 ? "some" : certain ? "none" : "unknown",
+      lost,
+      checked: { positions: certain, refusals: watched && facts.watchedSinceSeed, rows: request.verify ?? false },
+      fenced: fenceable.map(({ name }) => name),
+      notFenced: nodes.filter(isOutOfReach).map(({ name }) => name),
+      keptOut,
+      exemptAccounts: cluster.inspection.exempt,
+      dormantEvents,
+    };
   } catch (error) {
-    const next = "Run this command again, or give up with `galerakit replica unfence` and `galerakit replica start`.";
-    throw new OperationError(`${messageOf(error)}\nNothing was promoted, and the cluster may be read-only. ${next}`);
+    throw unfinished(error, replica, mayBeMarked);
   }
-  await replica.sql("STOP ALL SLAVES");
-
-  const last = await observeWithForks(replica, targets);
-  const { applied, logged, connections } = last.facts.server;
-  const known: Gtid[][] = [
-    sharedPosition(nodes),
-    await finalPosition(ssh, serving),
-    ...connections.map(({ received }) => received),
-  ];
-  const gaps = missing(applied, furthest(...known));
-  const lost = [...(gaps.length > 0 ? [describeGaps(gaps)] : []), ...permanentGaps(last.facts)];
-  const certain = serving.length > 0 && onlyCluster;
-  if (!certain && connections.some(({ received }) => missing(applied, received).length > 0)) {
-    const { aside: folder } = await replica.run(replicaControl.keep_relay_logs());
-    if (folder) replica.say(`what it received but did not apply is kept in ${folder}`);
-  }
-  return {
-    replica: replica.target.name,
-    address: replica.target.address,
-    position: formatPosition(furthest(applied, logged)),
-    loss: lost.length > 0 ? "some" : certain ? "none" : "unknown",
-    lost,
-    checked: { positions: certain, refusals: last.watched && facts.watchedSinceSeed, rows: request.verify ?? false },
-    fenced: fenceable.map(({ name }) => name),
-    notFenced: nodes.filter(isOutOfReach).map(({ name }) => name),
-    keptOut: await keepOut(replica.context, nodes, request.arbitrators),
-    exemptAccounts: cluster.inspection.exempt,
-    dormantEvents: await makeWritable(replica, facts, cluster),
-  };
 }
 
 export async function promoteReplica(replica: Replica, request: PromotionRequest): Promise<Promotion> {

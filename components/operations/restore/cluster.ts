@@ -15,6 +15,7 @@ import { bootstrapNode, joinNode } from "../../resources/galera/node";
 import { arbitratorStep } from "../../resources/galera/scripts";
 import { observeReplica } from "../../resources/replica/facts";
 import { clusterRefusals, firstSequence, hasRoomForBoth, seriesOf, stalenessRefusals } from "./decide";
+import { flagFor } from "./plan";
 import type { Scratch } from "./scratch";
 import { handoverScript, nodeRestore } from "./scripts";
 import { refreshArchive, type Source } from "./source";
@@ -32,18 +33,32 @@ export interface ClusterOutcome {
   disabledEvents: string[];
 }
 
-/** Throws unless the restore may go ahead. Gives the GTID positions that the hosts show. */
-export async function checkCluster({ ssh }: Context, hosts: ClusterHosts, { plan }: Source): Promise<Gtid[][]> {
+/** Throws unless the restore may go ahead. Gives the nodes' facts, and the GTID positions that the hosts show. */
+export async function checkCluster(
+  { ssh }: Context,
+  hosts: ClusterHosts,
+  { plan }: Source,
+): Promise<{ nodes: NodeFacts[]; positions: Gtid[][] }> {
   const [nodes, replicas] = await Promise.all([
     observeCluster(ssh, hosts.nodes),
     Promise.all(hosts.replicas.map((replica) => observeReplica(ssh, replica))),
   ]);
   const refusals = clusterRefusals(plan, nodes, replicas);
   if (refusals.length > 0) throw new OperationError(refusals.join("\n"));
-  return [
+  const positions = [
     ...nodes.map(({ gtid }) => parsePosition(gtid ?? "")),
     ...replicas.map(({ server }) => server?.applied ?? []),
   ];
+  return { nodes, positions };
+}
+
+/**
+ * Whether a copy of the old data would be left. An empty node has room, but nothing to keep, unless an interrupted
+ * restore has moved its data aside already. That restore has also fenced every node that holds data.
+ */
+function keepsOldData(nodes: NodeFacts[], roomy: boolean[]): boolean {
+  const mayBeResumed = nodes.every(({ fenced, hasData }) => fenced || !hasData);
+  return nodes.some(({ hasData }, index) => roomy[index] && (hasData || mayBeResumed));
 }
 
 /** Whether the node can keep its old data. Throws if it cannot take the restored data. */
@@ -68,22 +83,28 @@ async function refuseLateWrites({ ssh }: Context, writable: NodeFacts[], { plan 
 /** The last steps that can be taken back. If one fails, the old cluster goes on serving. */
 async function prepareToStop(context: Context, hosts: ClusterHosts, first: Target, source: Source): Promise<void> {
   const { ssh, say } = context;
-  const nodes = source.plan.point.kind === "latest" ? await observeCluster(ssh, hosts.nodes) : [];
-  const writable = nodes.filter((node) => isServing(node) && !node.fenced);
-  const { runsEvents, exempt } = await inspect(ssh, writable);
-  if (exempt.length > 0) say(`warning: read_only does not stop ${exempt.join(", ")}. What they write now is lost.`);
+  const undo = [(): Promise<unknown> => ssh.run(first, nodeRestore.drop_received())];
+  let stillToDo = "";
   try {
+    const nodes = await observeCluster(ssh, hosts.nodes);
+    // It would get no fence, and would take the clients' writes while the others stop.
+    const unreachable = nodes.find(({ state }) => state === "Unreachable");
+    if (unreachable) throw new OperationError(unreachable.error);
+    const writable = source.plan.point.kind === "latest" ? nodes.filter((node) => isServing(node) && !node.fenced) : [];
+    const { runsEvents, exempt } = await inspect(ssh, writable);
+    if (exempt.length > 0) say(`warning: read_only does not stop ${exempt.join(", ")}. What they write now is lost.`);
+    undo.push(() => unfence(ssh, writable, runsEvents));
     if (writable.length > 0) await refuseLateWrites(context, writable, source);
+    stillToDo = " If an arbitrator was stopped, galerakit drift <stack> --fix starts it.";
     // Unlike a recovery, a restore does not go on past an arbitrator that it cannot reach.
     await allFinished(hosts.arbitrators.map((host) => ssh.run(host, arbitratorStep.stop())));
   } catch (error) {
-    const undo = [unfence(ssh, writable, runsEvents), ssh.run(first, nodeRestore.drop_received())];
-    const outcome = await allFinished<unknown>(undo).then(
+    const outcome = await allFinished(undo.map((step) => step())).then(
       () => "No data was changed.",
       (failure: unknown) =>
         `${messageOf(failure)}\nNo data was changed. If the cluster is read-only, run galerakit replica unfence.`,
     );
-    throw new OperationError(`${messageOf(error)}\n${outcome}`);
+    throw new OperationError(`${messageOf(error)}\n${outcome}${stillToDo}`);
   }
 }
 
@@ -116,12 +137,19 @@ async function startCluster(
   await bootstrapNode(context, first);
   await ssh.run(first, nodeRestore.begin_history(history));
   await applyAccounts(context, first);
+  // The others come first: once a node is writable, `pulumi up` must be able to finish, and it lifts no fence.
+  const others = hosts.nodes.filter((node) => node !== first);
+  await allFinished(others.map((node) => ssh.run(node, nodeRestore.lift_fence())));
   // Clients are served from here on, while the other nodes get their copies.
   await ssh.run(first, nodeRestore.unfence());
-  const others = hosts.nodes.filter((node) => node !== first);
-  await Promise.all(others.map((node) => ssh.run(node, nodeRestore.lift_fence())));
   for (const node of others) await joinNode(context, node);
   await startArbitrators(context, hosts.arbitrators, first);
+}
+
+function incomplete(advice: string): (error: unknown) => never {
+  return (error) => {
+    throw new OperationError(`${messageOf(error)}\nThe restore is not complete. ${advice}`);
+  };
 }
 
 export async function restoreCluster(
@@ -140,11 +168,11 @@ export async function restoreCluster(
   const disabledEvents = events.split("\n").filter(Boolean);
 
   return withClusterLock(context, hosts.nodes, "galerakit restore", async () => {
-    const positions = await checkCluster(context, hosts, source);
+    const { nodes, positions } = await checkCluster(context, hosts, source);
     const roomy = await Promise.all(hosts.nodes.map((node) => measureNode(context, node, scratch, dataBytes)));
-    if (keepOld && !roomy.includes(true)) {
+    if (keepOld && !keepsOldData(nodes, roomy)) {
       throw new OperationError(
-        "No node has room for the old data beside the restored. Grow the data volumes, or pass --discard-old. Nothing was changed.",
+        "No node has room to keep its old data beside the restored. Grow the data volumes, or pass --discard-old. Nothing was changed.",
       );
     }
     const first = hosts.nodes[Math.max(roomy.indexOf(true), 0)] as Target;
@@ -155,24 +183,21 @@ export async function restoreCluster(
     // Where there is room, the old cluster serves until the new data has arrived whole.
     if (roomy.includes(true)) await transfer();
     await prepareToStop(context, hosts, first, source);
-    try {
-      const aside = await clearCluster(
-        context,
-        hosts,
-        roomy.map((hasRoom) => hasRoom && keepOld),
-      );
-      if (!roomy.includes(true)) await transfer();
-      const sequence = firstSequence(hosts.gtidDomainId, source.catalogues, positions);
-      await startCluster(context, hosts, first, {
-        SEQUENCE: String(sequence),
-        BACKUP_ID: scratch.backup,
-        POSITION: scratch.gtid,
-      });
-      return { aside, disabledEvents };
-    } catch (error) {
-      const next =
-        "If galerakit status shows a writable node, pulumi up joins the others. Otherwise run the restore again.";
-      throw new OperationError(`${messageOf(error)}\nThe restore is not complete. ${next}`);
-    }
+    const keeps = roomy.map((hasRoom) => hasRoom && keepOld);
+    // Up to the bootstrap, a writable node is one of the old cluster, so only another run can finish the restore.
+    const again = incomplete("The cluster may be read-only or stopped. Run the restore again.");
+    const aside = await clearCluster(context, hosts, keeps).catch(again);
+    if (!roomy.includes(true)) await transfer().catch(again);
+    const sequence = firstSequence(hosts.gtidDomainId, source.catalogues, positions);
+    const history = { SEQUENCE: String(sequence), BACKUP_ID: scratch.backup, POSITION: scratch.gtid };
+    // Without a point, another run would take the new history's first GTIDs for writes that the backups lack.
+    const flag = source.plan.point.kind === "latest" ? `, with ${flagFor(source.plan)}` : "";
+    await startCluster(context, hosts, first, history).catch(
+      incomplete(
+        "If galerakit status shows a writable node, pulumi up joins the others; then reseed the replicas and take a backup. " +
+          `Otherwise run the restore again${flag}.`,
+      ),
+    );
+    return { aside, disabledEvents };
   });
 }

@@ -49,10 +49,14 @@ export async function checkServesClients({ ssh }: Context, { name, target, fence
   if (failure) throw new OperationError(`${name}: clients cannot use it: ${failure}.`);
 }
 
-/** Makes the file in use the good one. Nobody can log in to a new cluster yet, so that is tried when it is complete. */
+/** Nobody can log in to a new cluster yet, so that is tried when it is complete. */
 async function passGate(context: Context, node: NodeFacts): Promise<void> {
   if (!node.isNew && node.config.good !== node.config.next) await checkServesClients(context, node);
-  await context.ssh.run(node.target, nodeControl.keep_config());
+}
+
+/** Makes the file in use the good one. A failure here is no reason to go back: the old file may be gone already. */
+async function keepConfig(context: Context, node: Target): Promise<void> {
+  await context.ssh.run(node, nodeControl.keep_config());
 }
 
 /** Gives the node its last good file back, live if `undo` can do that, and throws `error` with the outcome. */
@@ -84,6 +88,7 @@ export async function startWithNextConfig(context: Context, node: NodeFacts): Pr
     if (!config.good) await stopNode(context, target).catch(() => undefined);
     throw error;
   }
+  await keepConfig(context, target);
 }
 
 /** Takes a running node to its staged option file: live where it can, else by a restart. */
@@ -100,5 +105,6 @@ export async function configureNode(context: Context, node: NodeFacts, version: 
   await passGate(context, node).catch((error: unknown) =>
     goBack(context, node, error, planConfigChange(config.next, config.good, version)),
   );
+  await keepConfig(context, target);
   context.say(`${name}: settings applied without a restart`);
 }
