@@ -1,95 +1,92 @@
-// Which functions the operations run on a node that comes back, with what the hosts print scripted.
-import { accountsScript } from "../../../../components/mariadb/accounts/scripts";
+// How the operations treat a node that missed a promotion, on scripted hosts.
 import { fixDrift } from "../../../../components/operations/drift/drift";
 import { keepOut } from "../../../../components/operations/promotion/keep-out";
 import { recover } from "../../../../components/operations/recovery/recover";
 import { readmit } from "../../../../components/resources/galera/exclusions";
-import { nodeObserver } from "../../../../components/resources/galera/scripts";
-import { answer, STOPPED_NODE, SYNCED_NODE } from "../../../support/answers";
-import { node, target, UUID } from "./support";
+import { observeCluster } from "../../../../components/resources/galera/facts";
+import { UUID } from "../../../support/answers";
+import { Hosts } from "../../../support/hosts";
 
-const nodes = [1, 2, 3].map(target);
-const hosts = { nodes, arbitrators: [], replicas: [] };
+const DB3_EXCLUDED = `192.0.2.13 ${UUID}:42`;
 
-/** db1 and db2 run, and db3 is stopped. Gives the actions that change db3, in order. */
-async function actionsOnDb3(operation, fenced) {
-  const actions = [];
-  const output = (name, { script, action }) => {
-    if (script === nodeObserver.file) {
-      if (name !== "db3") return { ...SYNCED_NODE, fenced };
-      return { ...(actions.includes("start_known") ? SYNCED_NODE : STOPPED_NODE), fenced: actions.includes("fence") };
-    }
-    if (script === accountsScript.file) return { wanted: '{"databases":[],"accounts":[]}', ledger: true };
-    if (action === "find_drift")
-      return { config: "", activeConfig: "", refusesLocalWrites: false, switchedOver: false };
-    if (name === "db3") actions.push(action);
-    return { position: null };
-  };
-  const run = async ({ name }, call) => answer(call, output(name, call));
-  await operation({ ssh: { run }, say: () => undefined });
-  return actions;
+/** db1 and db2 run, and db3 is stopped and has no fence. */
+function withDb3Stopped(fenced, ofNodes = {}) {
+  const hosts = new Hosts({ fenced, readOnly: fenced, ...ofNodes });
+  Object.assign(hosts.host("db3"), { running: false, fenced: false });
+  return hosts;
 }
 
+const observe = ({ context, targets }) => observeCluster(context.ssh, targets.nodes);
+
 describe.each([
-  ["drift --fix", (context) => fixDrift(context, { ...hosts, version: "11.8" })],
-  ["recover --discard", (context) => recover(context, { ...hosts, without: [], discard: ["db3"], dryRun: false })],
+  ["drift --fix", ({ context, targets }) => fixDrift(context, { ...targets, version: "11.8" })],
+  [
+    "recover --discard",
+    ({ context, targets }) => recover(context, { ...targets, without: [], discard: ["db3"], dryRun: false }),
+  ],
 ])("%s", (_, operation) => {
   test("fences a node before it joins a fenced cluster", async () => {
-    const actions = await actionsOnDb3(operation, true);
-    expect(actions.filter((action) => ["fence", "start_known"].includes(action))).toEqual(["fence", "start_known"]);
+    const hosts = withDb3Stopped(true);
+    // With a promoted replica, even a moment in which db3 is writable counts as harm.
+    hosts.replica.readOnly = false;
+    await hosts.finish(operation);
+    expect(hosts.host("db3")).toMatchObject({ running: true, fenced: true, readOnly: true });
   });
 
   test("leaves it writable in any other", async () => {
-    const actions = await actionsOnDb3(operation, false);
-    expect(actions).toContain("start_known");
-    expect(actions).not.toContain("fence");
+    const hosts = withDb3Stopped(false);
+    await hosts.finish(operation);
+    expect(hosts.host("db3")).toMatchObject({ running: true, fenced: false, readOnly: false });
   });
 });
 
 test("a node is fenced before a fenced cluster stops blocking it", async () => {
-  const facts = [node(1, { fenced: true, exclusions: [{ ...target(3), position: node(1).position }] })];
-  const db3 = node(3, { state: "Stopped" });
-  const actions = await actionsOnDb3((context) => readmit(context, db3, [...facts, db3], []), true);
-  expect(actions).toEqual(["position", "fence", "set_exclusions"]);
+  const hosts = withDb3Stopped(true, { exclusions: DB3_EXCLUDED });
+  const facts = await observe(hosts);
+  await hosts.finish(({ context }) => readmit(context, facts[2]!, facts, []));
+  expect(hosts.calls.slice(facts.length, facts.length + 3)).toEqual([
+    "db3 position",
+    "db3 fence",
+    "db1 set_exclusions",
+  ]);
 });
 
 describe("a promotion without db3", () => {
-  const arbitrator = { ...target(4), name: "vote" };
-
-  async function promote(facts1and2, broken?) {
-    const blocked = {};
-    const said = [];
-    const run = async ({ name }, call) => {
-      if (call.action === "observe") return answer(call, facts1and2);
-      if (name === broken) throw new Error(`${name}: no route`);
-      blocked[name] = call.values.EXCLUDED;
-    };
-    const facts = [node(1), node(2), node(3, { state: "Unreachable" })];
-    const keptOut = await keepOut({ ssh: { run }, say: (line) => said.push(line) }, facts, [arbitrator]);
-    return { keptOut, blocked, said };
+  async function promote(prepare: (hosts) => unknown = () => undefined) {
+    const hosts = withDb3Stopped(true, { arbitrators: ["vote"] });
+    hosts.host("db3").unreachable = true;
+    const facts = await observe(hosts);
+    prepare(hosts);
+    const keptOut = await hosts.finish(({ context, targets }) => keepOut(context, facts, targets.arbitrators));
+    const blocking = hosts.all.filter(({ exclusions }) => exclusions).map(({ name, exclusions }) => [name, exclusions]);
+    return { keptOut, blocked: Object.fromEntries(blocking), said: hosts.said };
   }
 
   test("has the other nodes and the arbitrator keep it out, from the cluster's last position", async () => {
-    const line = `192.0.2.13 ${UUID}:42`;
-    expect(await promote(SYNCED_NODE)).toEqual({
+    expect(await promote()).toEqual({
       keptOut: ["db3"],
-      blocked: { db1: line, db2: line, vote: line },
+      blocked: { db1: DB3_EXCLUDED, db2: DB3_EXCLUDED, vote: DB3_EXCLUDED },
       said: [],
     });
   });
 
   test("goes on past a host that cannot be told, and does not claim that db3 stays out", async () => {
-    expect(await promote(SYNCED_NODE, "vote")).toMatchObject({
+    expect(await promote((hosts) => hosts.fail(/^vote/, "unreachable"))).toMatchObject({
       keptOut: [],
       said: [expect.stringContaining("no route")],
     });
   });
 
   test("does not cut it off while it is a member", async () => {
-    expect(await promote({ ...SYNCED_NODE, member: "db3 192.0.2.13" })).toEqual({ keptOut: [], blocked: {}, said: [] });
+    expect(await promote((hosts) => (hosts.host("db3").running = true))).toEqual({
+      keptOut: [],
+      blocked: {},
+      said: [],
+    });
   });
 
   test("leaves a stopped cluster to a recovery", async () => {
-    expect(await promote(STOPPED_NODE)).toEqual({ keptOut: [], blocked: {}, said: [] });
+    const stopAll = ({ nodes }) => nodes.forEach((node) => (node.running = false));
+    expect(await promote(stopAll)).toEqual({ keptOut: [], blocked: {}, said: [] });
   });
 });
