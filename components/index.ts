@@ -12,7 +12,10 @@ export { Filesystem, StorageMode } from "./spec/storage";
 export { LvmVolumes, type LvmVolumesArgs, type VolumeArgs } from "./resources/storage/volumes.resource";
 export { BalancerCheck, type BalancerCheckArgs } from "./resources/endpoint/balancer.resource";
 export { FloatingEndpoint, type FloatingEndpointArgs } from "./resources/endpoint/floating.resource";
-export { deployStack } from "./environment/deploy.resource";
+export { deployEnvironment, deployStack, type Deployment } from "./environment/deploy.resource";
+// As a type only: the package's other languages would take the class for a component that they can make.
+export type { Environment, EnvironmentHosts } from "./environment/environment.resource";
+export { hostStep, type HostStepArgs } from "./resources/custom/step.resource";
 export type {
   DatabaseArgs,
   GaleraClusterArgs,

@@ -11,6 +11,7 @@ import { formatProblem, InputError, withoutFrames } from "../core/errors";
 import { waitFor } from "../core/wait";
 import { withSsh } from "../host/ssh";
 import { withStackName } from "../host/stack-name";
+import { resolveTarget } from "../host/step.resource";
 import type { Target } from "../host/target";
 import { assessCluster } from "../operations/status/cluster";
 import { collect } from "../operations/status/findings";
@@ -55,7 +56,13 @@ async function checkCluster({ name, spec }: Stack, nodes: Target[]): Promise<voi
   if (text) await pulumi.log.warn(text);
 }
 
-function deploy(): Record<string, unknown> {
+export interface Deployment {
+  environment: Environment;
+  /** What the program must export. galerakit's commands read some of them. */
+  outputs: Record<string, unknown>;
+}
+
+function deploy(): Deployment {
   const stack = currentStack();
   const plan = planCapacity(stack);
   for (const warning of [...stack.warnings, ...plan.warnings]) void pulumi.log.warn(formatProblem(warning));
@@ -63,7 +70,8 @@ function deploy(): Record<string, unknown> {
   void pulumi.log.info(sizing);
 
   const environment = new Environment("main", stack, plan);
-  const { endpoint, targets, clusterUuid } = environment;
+  const { endpoint, hosts, clusterUuid } = environment;
+  const targets = pulumi.all(hosts.all.map(resolveTarget));
   const checked = pulumi.all([targets, clusterUuid]).apply(async ([all, uuid]) => {
     if (!pulumi.runtime.isDryRun())
       await checkCluster(
@@ -72,7 +80,7 @@ function deploy(): Record<string, unknown> {
       );
     return uuid;
   });
-  return {
+  const outputs = {
     endpoint,
     clusterUuid: pulumi.unsecret(checked),
     // A line of JSON for each host, which Pulumi shows cut short, where a list would fill the screen.
@@ -83,13 +91,19 @@ function deploy(): Record<string, unknown> {
     caCertificate: environment.caCertificate,
     sizing,
   };
+  return { environment, outputs };
 }
 
-/** Builds the environment that the current stack describes, and gives the stack's outputs. */
-export function deployStack(): Record<string, unknown> {
+/** Builds the environment that the current stack describes, for a program that adds resources of its own to it. */
+export function deployEnvironment(): Deployment {
   try {
     return deploy();
   } catch (error) {
     throw error instanceof InputError ? withoutFrames(new pulumi.RunError(error.message)) : error;
   }
+}
+
+/** Builds the environment that the current stack describes, and gives the stack's outputs. */
+export function deployStack(): Record<string, unknown> {
+  return deployEnvironment().outputs;
 }

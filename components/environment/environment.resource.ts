@@ -1,8 +1,8 @@
 import * as pulumi from "@pulumi/pulumi";
 import type { CapacityPlan } from "../capacity/plan";
-import { resolveTarget } from "../host/step.resource";
-import type { Target } from "../host/target";
-import { ROLES } from "../spec/roles";
+import type { HostArgs } from "../host/args";
+import { stepsFollow } from "../resources/custom/step.resource";
+import { ROLES, type Role } from "../spec/roles";
 import type { Stack } from "../spec/stack";
 import { awsSite } from "./aws.resource";
 import { addBackups } from "./backup.resource";
@@ -17,14 +17,26 @@ import { listedSite } from "./site.resource";
 import { addVolumes } from "./storage.resource";
 import { addAuthority, addCertificates } from "./tls.resource";
 
+/** An environment's hosts, each list in the order of their names. */
+export interface EnvironmentHosts {
+  nodes: HostArgs[];
+  arbitrators: HostArgs[];
+  replicas: HostArgs[];
+  /** The nodes, then the arbitrators, then the replicas. */
+  all: HostArgs[];
+}
+
 /** All that a stack file describes. */
 export class Environment extends pulumi.ComponentResource {
+  /** For `hostStep`, and for the `host` of any component. */
+  readonly hosts: EnvironmentHosts;
+  /** The address or name at which clients reach the writer. */
   readonly endpoint: pulumi.Output<string>;
   /** Known once the cluster is in sync. */
   readonly clusterUuid: pulumi.Output<string>;
-  /** Secret, because they may hold the SSH key. */
-  readonly targets: pulumi.Output<Target[]>;
+  /** Each user's password, as a secret. */
   readonly passwords: Record<string, pulumi.Output<string>>;
+  /** What clients verify the servers with. Absent without TLS. */
   readonly caCertificate?: pulumi.Output<string>;
 
   constructor(name: string, stack: Stack, plan: CapacityPlan) {
@@ -64,7 +76,10 @@ export class Environment extends pulumi.ComponentResource {
 
     this.endpoint = pulumi.output(site.endpoint.address);
     this.clusterUuid = cluster.uuid;
-    this.targets = pulumi.all(machines.map(({ host }) => resolveTarget(host)));
+    const withRole = (wanted: Role) => machines.filter(({ role }) => role === wanted).map(({ host }) => host);
+    const all = machines.map(({ host }) => host);
+    this.hosts = { nodes: withRole("galera"), arbitrators: withRole("arbitrator"), replicas: withRole("replica"), all };
+    for (const host of all) stepsFollow(host, this);
     this.caCertificate = authority?.certificate;
     this.registerOutputs({});
   }

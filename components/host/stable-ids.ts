@@ -5,6 +5,7 @@
 /** Each step's script, by the name that its command has after `SCRIPT=`. */
 export const STEP_SCRIPTS = {
   "backup/sh/install.sh": "resources/backup/sh/install.sh",
+  "custom/step.sh": "resources/custom/step.sh",
   "endpoint/balancer.sh": "resources/endpoint/balancer.sh",
   "endpoint/floating.sh": "resources/endpoint/floating.sh",
   "firewall/firewall.sh": "resources/firewall/firewall.sh",

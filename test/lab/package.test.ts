@@ -1,15 +1,27 @@
-// A user's first day: install the package, init from an inventory, edit the placeholders, pulumi up.
+// A user's first day: install the package, init from an inventory, edit the placeholders, pulumi up, add a step.
 import { readFileSync, writeFileSync } from "node:fs";
 import path from "node:path";
 import mysql from "mysql2/promise";
 import { parseDocument } from "yaml";
 import { freshHosts, sqlOn } from "../../scripts/dev/harness";
-import { ENDPOINTS, GATEWAY, kill, LAB_KEY_FILE, LAB_KNOWN_HOSTS_FILE, LAB_USER, labHost } from "../../scripts/lab";
+import {
+  ENDPOINTS,
+  GATEWAY,
+  kill,
+  LAB_KEY_FILE,
+  LAB_KNOWN_HOSTS_FILE,
+  LAB_USER,
+  labHost,
+  labExec,
+} from "../../scripts/lab";
 import { installPackage, installTimeout } from "../integration/package/install";
 
 const NODE = "db8";
 const [endpoint] = ENDPOINTS;
 let project;
+const pulumi = (args) => project.shell(`eval "$(galerakit env prod)"; pulumi ${args}`);
+const up = () => pulumi("up --yes --skip-preview --non-interactive");
+const write = (name, text) => writeFileSync(path.join(project.folder, name), text);
 
 beforeAll(async () => {
   await freshHosts([NODE]);
@@ -25,7 +37,6 @@ test(
   "the installed package builds a cluster that takes the generated password and the old settings",
   async () => {
     const { address, sshPort } = labHost(NODE);
-    const write = (name, text) => writeFileSync(path.join(project.folder, name), text);
     write(
       "hosts.ini",
       `[galera]
@@ -51,8 +62,7 @@ test(
     });
     write(file, String(stack));
 
-    const pulumi = (args) => project.shell(`eval "$(galerakit env prod)"; pulumi ${args}`);
-    await pulumi("up --yes --skip-preview --non-interactive");
+    await up();
 
     const connection = await mysql.createConnection({
       host: "127.0.0.1",
@@ -71,6 +81,29 @@ test(
     expect(JSON.parse(await project.shell("galerakit status prod --json")).nodes).toMatchObject([
       { name: NODE, state: "Synced" },
     ]);
+  },
+  installTimeout,
+);
+
+test(
+  "the example's own step is applied, repaired after drift, and removed, and nothing else changes",
+  async () => {
+    const banner = () => labExec(NODE, "cat /etc/motd.d/database 2>/dev/null || true");
+    const usual = readFileSync(path.join(project.folder, "index.js"), "utf8");
+    write("index.js", readFileSync(path.join(project.installed, "examples/own-step/index.js"), "utf8"));
+    expect(await up()).toMatch(/Resources:\s+\+ 1 created\s+\d+ unchanged/);
+    const message = await banner();
+    expect(message).toContain(`${NODE} is a database host.`);
+
+    await labExec(NODE, "echo edited >/etc/motd.d/database");
+    expect(await project.shell("galerakit drift prod || true")).toContain("/etc/motd.d/database was edited");
+    await project.shell("galerakit drift prod --fix");
+    expect(await banner()).toBe(message);
+
+    write("index.js", usual);
+    expect(await up()).toMatch(/Resources:\s+- 1 deleted\s+\d+ unchanged/);
+    expect(await banner()).toBe("");
+    await project.shell("galerakit drift prod");
   },
   installTimeout,
 );

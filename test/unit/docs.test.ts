@@ -12,6 +12,10 @@ test("the README shows the example stack as it is", () => {
   expect(read("README.md")).toContain(read("stacks/Pulumi.hosts.yaml").replace(/^#.*\n/gm, ""));
 });
 
+test("docs/extending.md shows the example as it is", () => {
+  expect(read("docs/extending.md")).toContain(read("examples/own-step/index.js").replace(/^\/\/.*\n/, ""));
+});
+
 test("the README's comment is the one that docs/sizing.md is held to", () => {
   const quoted = read("README.md")
     .match(/^>.*/gm)

@@ -102,7 +102,7 @@ export function resourceLines({ resources, outputs }) {
 }
 
 const resourcesOf = (stack) => async (root) => {
-  const graph = await printedBy("stack-program.js", root, stack);
+  const graph = await printedBy("../../support/stack-program.js", root, stack);
   if (graph.errors.length > 0) throw new Error(graph.errors.join("\n"));
   return resourceLines(graph);
 };

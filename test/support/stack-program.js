@@ -1,12 +1,14 @@
-// node stack-program.js PACKAGE STACK: previews a stack of ./stacks/ under Pulumi's mocks, and prints its resource graph.
+// node stack-program.js PACKAGE STACK [CODE]: previews a stack of ./stacks/ under Pulumi's mocks, and prints its resource
+// graph. CODE is the text of a program to run in place of the usual one.
 const { execSync } = require("node:child_process");
 const { readFileSync } = require("node:fs");
+const { createRequire } = require("node:module");
 const path = require("node:path");
 const pulumi = require("@pulumi/pulumi");
 const { parse } = require("yaml");
-const { printGraph } = require("../../support/mocks");
+const { printGraph } = require("./mocks");
 
-const [root, stack] = process.argv.slice(2);
+const [root, stack, code] = process.argv.slice(2);
 const { config } = parse(readFileSync(path.join(__dirname, "stacks", `${stack}.yaml`), "utf8"));
 // The SDK would record a stack trace for every promise.
 Error.stackTraceLimit = 0;
@@ -26,7 +28,10 @@ function stdoutOf(_, command, stdin) {
 function program() {
   const entries = Object.entries(config).map(([key, value]) => [key, JSON.stringify(value)]);
   pulumi.runtime.setAllConfig(Object.fromEntries(entries));
-  graph.outputs = Object.keys(require(path.join(root, "dist/components")).deployStack());
+  const main = { exports: {} };
+  const run = new Function("require", "module", code ?? 'module.exports = require("galerakit").deployStack();');
+  run(createRequire(path.join(root, "package.json")), main);
+  graph.outputs = Object.keys(main.exports);
 }
 
 printGraph(program, { stack, stdoutOf, preview: true, graph });
