@@ -22,7 +22,11 @@ jobs:
           fetch-depth: 0 # The upgrade test takes the last release from the history.
       - uses: actions/setup-node@v4
         with:
-          node-version: 20
+          node-version: 26 # .ci/run repeats the unit tests on the newest LTS release.
+      - run: echo "GALERAKIT_CURRENT_NODE=$(dirname "$(command -v node)")" >>"$GITHUB_ENV"
+      - uses: actions/setup-node@v4
+        with:
+          node-version: "20.17" # The oldest that package.json allows.
       - uses: actions/setup-go@v5
         with:
           go-version-file: scripts/engine/offline/cli/go.mod
@@ -30,14 +34,4 @@ jobs:
       # The lab needs root. The runner's own pulumi would take the place of the engine under test.
       - run: |
           sudo rm -f /usr/local/bin/pulumi*
-          sudo env "PATH=$PATH" CI=true bash .ci/run
-
-  newer-node:
-    runs-on: ubuntu-24.04
-    timeout-minutes: 10
-    steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-node@v4
-        with:
-          node-version: 24
-      - run: npm test
+          sudo env "PATH=$PATH" "GALERAKIT_CURRENT_NODE=$GALERAKIT_CURRENT_NODE" CI=true bash .ci/run

@@ -33,7 +33,7 @@ export interface Engine {
 
 export async function findEngine(options: EngineOptions = {}): Promise<Engine> {
   const { install = false, stack, cwd = process.cwd(), quiet = false } = options;
-  const { description, binary, env: cliEnv } = await locateCli(install);
+  const { description, binary, env: cliEnv } = await locateCli(install, cwd);
   if (!quiet) progress(`Engine: ${description}.`);
 
   const bin = path.dirname(binary);

@@ -1,5 +1,6 @@
 // Chooses a Pulumi CLI: the one on PATH, the official release through the npm package, or the offline build.
 import { existsSync, realpathSync } from "node:fs";
+import { createRequire } from "node:module";
 import { homedir } from "node:os";
 import path from "node:path";
 import execa from "execa";
@@ -18,8 +19,16 @@ export interface Cli {
 /** No engine is installed, and none could or might be. The message says how to get one. */
 export class NoEngineError extends OperationError {}
 
-/** The version of the npm package `pulumi`, and so of the release that it downloads. */
-const releaseVersion = "3.265.0";
+export const DEFAULT_RELEASE = "3.265.0";
+
+/** The npm package `pulumi` downloads the release of its own version. A project chooses one by installing it. */
+function releaseVersion(cwd: string): string {
+  try {
+    return (createRequire(path.resolve(cwd, "package.json"))("pulumi/package.json") as { version: string }).version;
+  } catch {
+    return DEFAULT_RELEASE;
+  }
+}
 
 const installAdvice = "Install the Pulumi CLI: https://www.pulumi.com/docs/install/";
 
@@ -40,25 +49,27 @@ function onPath(): Cli | undefined {
 }
 
 /** The release that the npm package has downloaded. Offline, it is of use only if it has its provider too. */
-function downloaded(offline: boolean): Cli | undefined {
-  const version = process.env.PULUMI_VERSION || releaseVersion;
+function downloaded(offline: boolean, cwd: string): Cli | undefined {
+  const version = process.env.PULUMI_VERSION || releaseVersion(cwd);
   const binary = path.join(userPulumiHome(), "versions", version, "bin", "pulumi");
   const provider = path.join(userPulumiHome(), "plugins", `resource-command-v${commandProviderVersion}`);
   if (!existsSync(binary) || (offline && !existsSync(provider))) return undefined;
   return { description: `Pulumi ${version}, the official release`, binary, env: { PULUMI_HOME: userPulumiHome() } };
 }
 
-async function download(): Promise<Cli | undefined> {
+async function download(cwd: string): Promise<Cli | undefined> {
   progress("Pulumi is not installed. Downloading the official release.");
-  // As a dependency it would be on PATH for @pulumi/command's install script, and every `npm ci` would download.
-  const args = ["exec", "--yes", `--package=pulumi@${releaseVersion}`, "--", "pulumi", "version"];
+  // It is only an optional peer: a dependency would be on PATH for @pulumi/command's install script, and every `npm ci`
+  // would download. npm runs the project's copy if there is one, and otherwise fetches the package.
+  const args = ["exec", "--yes", `--package=pulumi@${releaseVersion(cwd)}`, "--", "pulumi", "version"];
   const { failed, stderr = "" } = await execa("npm", args, {
+    cwd,
     env: { PULUMI_HOME: userPulumiHome(), PULUMI_SKIP_UPDATE_CHECK: "true" },
     timeout: 300_000,
     reject: false,
   });
   if (failed) progress(`The download failed (${stderr.split("\n").at(-1)}). GALERAKIT_OFFLINE=1 skips it.`);
-  return downloaded(false);
+  return downloaded(false, cwd);
 }
 
 function built(): Cli | undefined {
@@ -73,13 +84,13 @@ async function build(): Promise<Cli | undefined> {
   return built();
 }
 
-export async function locateCli(install: boolean): Promise<Cli> {
+export async function locateCli(install: boolean, cwd: string): Promise<Cli> {
   const offline = process.env.GALERAKIT_OFFLINE === "1";
-  const present = onPath() ?? downloaded(offline) ?? built();
+  const present = onPath() ?? downloaded(offline, cwd) ?? built();
   if (present) return present;
   if (!install)
     throw new NoEngineError(`No Pulumi engine is installed. Run galerakit env to get one. ${installAdvice}`);
-  const installed = (offline ? undefined : await download()) ?? (await build());
+  const installed = (offline ? undefined : await download(cwd)) ?? (await build());
   if (installed) return installed;
   throw new NoEngineError(
     `No Pulumi engine is installed, and none could be downloaded.\n${installAdvice}\n` +

@@ -23,9 +23,13 @@ describe.each(["npm pack", "git"] as const)("installed from %s", (source) => {
     expect(existsSync(path.join(project.installed, "scripts/engine/offline/cli/go.sum"))).toBe(true);
   });
 
+  test("the npm package that downloads Pulumi is not installed", () => {
+    expect(existsSync(path.join(project.folder, "node_modules", "pulumi"))).toBe(false);
+  });
+
   test("every command loads without the development dependencies", async () => {
     const help = await project.shell("galerakit --help");
-    for (const file of readdirSync(path.join(packageRoot, "scripts", "commands"))) {
+    for (const file of readdirSync(path.join(packageRoot, "scripts", "cli", "commands"))) {
       expect(help).toContain(`\n  ${path.parse(file).name} `);
     }
   });

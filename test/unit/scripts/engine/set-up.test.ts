@@ -41,6 +41,14 @@ test("PATH comes before the downloaded release, and that before the offline buil
   expect((await find()).description).toBe(`Pulumi at ${path.join(folder, "bin/pulumi")}`);
 });
 
+test("a project's own copy of the npm package chooses the release", async () => {
+  write("node_modules/pulumi/package.json", '{ "version": "3.251.0" }');
+  write("home/versions/3.265.0/bin/pulumi");
+  write("home/versions/3.251.0/bin/pulumi");
+  write("home/plugins/resource-command-v1.2.1/pulumi-resource-command");
+  expect((await find()).description).toBe("Pulumi 3.251.0, the official release");
+});
+
 test("npm's downloader and the offline build are not taken for an installed Pulumi", async () => {
   mkdirSync(path.join(folder, "bin"));
   symlinkSync(write("node_modules/pulumi/run.js"), path.join(folder, "bin/pulumi"));
