@@ -1,7 +1,7 @@
 // Fits a trend to a history, bounds it from above, and tries the same fit on the history's own past.
 import { CONFIDENCES } from "../spec/capacity";
+import { repair, type Point, type Repaired } from "./clean-history";
 import type { Sample } from "./history";
-import { repair, type Point, type Repaired } from "./repair";
 import { median, neighbours, sum } from "./statistics";
 
 export interface TrendOptions {

@@ -3,8 +3,8 @@ import { isDeepStrictEqual } from "node:util";
 import { isAlias, isMap, isNode, isScalar, isSeq, stringify, type Node, type YAMLMap } from "yaml";
 import { InputError } from "../core/errors";
 import { decodeText, encodeText } from "../core/text";
-import { alterationOf } from "./bare";
 import { withValue } from "./tree";
+import { alterationOf } from "./unquoted-values";
 import { KEY_PREFIX, readYaml } from "./yaml";
 
 function scalarText(value: string): string {

@@ -12,7 +12,7 @@ import { checkTls } from "../resources/tls/check";
 import { stackSchema, type StackSpec } from "../spec/schema";
 import { checkHosts } from "./check-hosts";
 import { checkStackSettings } from "./check-settings";
-import { settleMarks } from "./marks";
+import { settleMarks } from "./decimal-marks";
 
 /** The rules that span several keys. */
 const CHECKS: ((spec: StackSpec) => Problem[])[] = [

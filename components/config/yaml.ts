@@ -2,8 +2,8 @@
 import { Composer, isAlias, isMap, isScalar, isSeq, Lexer, LineCounter, Parser, visit } from "yaml";
 import type { Alias, CST, Document, Node, Pair, Scalar, YAMLMap } from "yaml";
 import { InputError, type Problem } from "../core/errors";
-import { alterationOf } from "./bare";
 import { isRecord } from "./tree";
+import { alterationOf } from "./unquoted-values";
 
 export const KEY_PREFIX = "galerakit:";
 /** No-break spaces come with text that was copied from a web page. */

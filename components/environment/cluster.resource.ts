@@ -44,7 +44,7 @@ export function addCluster(
   );
 }
 
-/** A floating address can be set up beside the cluster. The balancer's check keeps a row in it, so it comes after. */
+/** A VIP can be set up beside the cluster. The balancer's check keeps a row in it, so it comes after. */
 export function addEndpoint(blueprint: Blueprint, cluster: GaleraCluster, options: PartOptions): pulumi.Resource {
   const { name, endpoint, stack } = blueprint;
   const nodes = hostsWith(blueprint, "galera");

@@ -2,7 +2,7 @@
 import { isDeepStrictEqual } from "node:util";
 import type { History } from "../capacity/history";
 import { planFor } from "../capacity/plan";
-import { settleMarks } from "../config/marks";
+import { settleMarks } from "../config/decimal-marks";
 import { isRecord, valueAt, withValue } from "../config/tree";
 import { InputError } from "../core/errors";
 import { counted } from "../core/numbers";

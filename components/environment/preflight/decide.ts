@@ -5,7 +5,7 @@ import type { Target } from "../../host/target";
 import { routerIdOf } from "../../resources/endpoint/keepalived";
 import { findSplit } from "../../resources/galera/advice";
 import { isInPrimary, leavingMembers, namesOf, type NodeFacts } from "../../resources/galera/facts";
-import { unrollableChanges } from "../../resources/galera/fixed";
+import { unrollableChanges } from "../../resources/galera/immutable-settings";
 import { isNode, ROLE_NAMES, ROLES, type Role } from "../../spec/roles";
 import type { preflightScript } from "./scripts";
 
@@ -58,7 +58,7 @@ function endpointProblem(
     return `another machine already answers at ${endpoint}. cluster.endpoint needs a free address.`;
   const networks = facts.addresses.split(" ").filter((cidr) => cidr.includes("/"));
   if (networks.some((cidr) => ipaddr.IPv4.parse(endpoint).match(ipaddr.IPv4.parseCIDR(cidr)))) return undefined;
-  return `cluster.endpoint ${endpoint} is in none of its networks (${networks.join(", ")}). A floating address needs one network that all nodes share.`;
+  return `cluster.endpoint ${endpoint} is in none of its networks (${networks.join(", ")}). A VIP needs one network that all nodes share.`;
 }
 
 export function hostProblems(hosts: InspectedHost[], wanted: Wanted): string[] {

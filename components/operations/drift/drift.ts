@@ -7,7 +7,7 @@ import { outOfServiceAdvice } from "../../resources/galera/advice";
 import { decide, rollingOrder } from "../../resources/galera/decide";
 import { readmit } from "../../resources/galera/exclusions";
 import { isServing, observeCluster, type NodeFacts } from "../../resources/galera/facts";
-import { inheritFence } from "../../resources/galera/fenced";
+import { inheritFence } from "../../resources/galera/fence";
 import { wsrepMode } from "../../resources/galera/local-writes";
 import { joinNode } from "../../resources/galera/node";
 import { driftScript } from "./scripts";

@@ -1,4 +1,4 @@
-# Installed as `writer` on nodes that share a floating address. Its argument is is, elsewhere, healthy, release or drop.
+# Installed as `writer` on nodes that share a VIP. Its argument is is, elsewhere, healthy, release or drop.
 source ../health/verdict.sh
 
 HOLD_FILE=/run/galerakit-endpoint/hold

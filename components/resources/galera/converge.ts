@@ -13,7 +13,7 @@ import { startArbitrators } from "./arbitrators";
 import { chooseDonor, decide, type Decision } from "./decide";
 import { readmit, setExclusions } from "./exclusions";
 import { isServing, namesOf, observeCluster, targetsOf, type NodeFacts } from "./facts";
-import { inheritFence } from "./fenced";
+import { inheritFence } from "./fence";
 import { checkRefusable, setLocalWrites, wantsRefusal } from "./local-writes";
 import { withClusterLock } from "./lock";
 import { bootstrapNode, checkServesClients, configureNode, startWithNextConfig, stopNode } from "./node";

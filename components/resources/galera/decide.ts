@@ -2,7 +2,7 @@
 import { OperationError } from "../../core/errors";
 import { findSplit, outOfServiceAdvice, STOPPED_ADVICE } from "./advice";
 import { isExcluded, isInPrimary, namesOf, NO_UUID, type NodeFacts } from "./facts";
-import { unrollableChanges } from "./fixed";
+import { unrollableChanges } from "./immutable-settings";
 
 export type Decision =
   | { action: "refuse"; reason: string }

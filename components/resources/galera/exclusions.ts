@@ -5,7 +5,7 @@ import { allFinished } from "../../core/wait";
 import type { Context } from "../../host/operation";
 import type { Target } from "../../host/target";
 import { isInPrimary, targetsOf, type NodeFacts } from "./facts";
-import { inheritFence } from "./fenced";
+import { inheritFence } from "./fence";
 import { recoverPosition } from "./node";
 import { exclusionsScript } from "./scripts";
 

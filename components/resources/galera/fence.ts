@@ -1,10 +1,11 @@
 // Stops the cluster's writes, so that a replica can take over, and allows them again.
 import { allFinished } from "../../core/wait";
 import type { Call } from "../../host/descriptor";
+import type { Context } from "../../host/operation";
 import type { Ssh } from "../../host/ssh";
 import { furthest, parsePosition, type Gtid } from "../../mariadb/gtid";
 import { sharedPosition } from "../../mariadb/identity";
-import { isServing, type NodeFacts } from "./facts";
+import { isInPrimary, isServing, type NodeFacts } from "./facts";
 import { fenceScript } from "./scripts";
 
 function onNodes<Result>(ssh: Ssh, nodes: NodeFacts[], call: (SERVING: boolean) => Call<Result>): Promise<Result[]> {
@@ -42,4 +43,14 @@ export async function inspect(ssh: Ssh, serving: NodeFacts[]): Promise<Inspectio
     events: answers.flatMap(({ event }) => event.map((pair) => JSON.parse(pair) as string[])),
     exempt: [...new Set(answers.flatMap(({ exempt }) => exempt))],
   };
+}
+
+/**
+ * Comes before every join to a running cluster. A node that was away when a replica was promoted has no fence, and
+ * would become the one member that takes writes. Gives whether the cluster is fenced.
+ */
+export async function inheritFence({ ssh }: Context, joiners: NodeFacts[], nodes: NodeFacts[]): Promise<boolean> {
+  const isFenced = nodes.filter(isInPrimary).every((node) => node.fenced);
+  if (isFenced) await fence(ssh, joiners, "a replica");
+  return isFenced;
 }

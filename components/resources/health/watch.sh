@@ -3,7 +3,7 @@
 source ./session.sh
 source ./verdict.sh
 source ./take-out.sh
-source ./strays.sh
+source ./vip-sessions.sh
 source ./donor.sh
 source ./deferred.sh
 source ./refusals.sh

@@ -55,7 +55,7 @@ test("a `pulumi up` that is killed mid-bootstrap finishes on the next run, with 
   await killUpAt(/starting the cluster/);
   await killUpAt(/: joining/);
   await stack.up();
-  await underWrites(stack, "founded", async () => {
+  await underWrites(stack, "bootstrapped", async () => {
     expect((await status(stack)).nodes.map((node) => node.clusterSize)).toEqual([3, 3, 3]);
   });
 });
@@ -134,8 +134,8 @@ test("the first node is wiped, and joins by a state transfer", async () => {
     await stack.up();
   });
   expect(await labExec(first, "cat /srv/galerakit/log/mysql/error.log")).toMatch(/mariabackup SST completed on joiner/);
-  expect(await sqlOn(first, "SELECT COUNT(*) FROM shop.founded")).toBe(
-    await sqlOn(second, "SELECT COUNT(*) FROM shop.founded"),
+  expect(await sqlOn(first, "SELECT COUNT(*) FROM shop.bootstrapped")).toBe(
+    await sqlOn(second, "SELECT COUNT(*) FROM shop.bootstrapped"),
   );
 });
 
@@ -234,11 +234,11 @@ test("a cluster that is recovered after an emergency promotion takes no writes",
 });
 
 test("`pulumi destroy` stops everything and erases nothing", async () => {
-  const rows = await sqlOn(first, "SELECT COUNT(*) FROM shop.founded");
+  const rows = await sqlOn(first, "SELECT COUNT(*) FROM shop.bootstrapped");
   expect(await stack.pulumi(["destroy", "--yes", "--skip-preview"])).toMatchObject({ exitCode: 0 });
   for (const node of nodes)
     expect(await labExec(node, "pgrep -x 'mariadbd|keepalived' || ls /etc/cron.d")).not.toMatch(/\d\d|galerakit/);
   expect((await stack.tryUp()).all).toMatch(/galerakit recover/);
   expect(await stack.cli("recover", "lab")).toMatchObject({ exitCode: 0 });
-  expect(await sqlOn(first, "SELECT COUNT(*) FROM shop.founded")).toBe(rows);
+  expect(await sqlOn(first, "SELECT COUNT(*) FROM shop.bootstrapped")).toBe(rows);
 });
