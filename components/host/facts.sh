@@ -9,6 +9,13 @@ flag_fact() {
   if ((status == 0)); then fact "$1" true; else fact "$1" false; fi
 }
 
+# output_fact NAME COMMAND...: what the command prints. Unlike `fact NAME "$(COMMAND)"`, it fails if the command does.
+output_fact() {
+  local text
+  text=$("${@:2}")
+  fact "$1" "$text"
+}
+
 # no_fact NAME: says that there is no such thing.
 no_fact() {
   printf '%s\t\\N\n' "$1"

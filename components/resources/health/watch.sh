@@ -22,7 +22,8 @@ read_status() {
   local name value
   ask "$STATUS_QUERY" || return 1
   # For `galerakit status`, when it finds no free connection.
-  printf '%s\n' "$ANSWER" >"$WATCH_DIR/status"
+  printf '%s\n' "$ANSWER" >"$WATCH_DIR/status~"
+  mv -f "$WATCH_DIR/status~" "$WATCH_DIR/status"
   STATUS=()
   while IFS=$'\t' read -r name value; do STATUS[$name]=$value; done <<<"$ANSWER"
   # shellcheck disable=SC2034 # read by the scripts that this one includes

@@ -83,7 +83,7 @@ describe.each(cases)("$action of $file", ({ action, bundle, functions, text, val
   if (typeof prints !== "object") return;
   test("prints the facts of its schema, and no others", () => {
     const names = namesIn(prints);
-    const printed = matches(text, /\b(?:flag_|no_|file_)?fact ([a-zA-Z]+) /g);
+    const printed = matches(text, /\b(?:flag_|no_|file_|output_)?fact ([a-zA-Z]+) /g);
     expect(printed.filter((name) => !names.includes(name))).toEqual([]);
     // The server names its own variables, and the accounts' query is in TypeScript.
     const whole = text + bundle.match(/^STATUS_QUERY="[^"]*"/m) + ownText("mariadb/accounts/statements.ts");
@@ -104,4 +104,9 @@ test("each script has one descriptor, or is installed or included by another", (
   );
   const installed = scripts.flatMap(({ step }) => Object.values(step?.programs ?? {}));
   expect(shell.filter((file) => ![...described, ...included, ...installed, "host/step.sh"].includes(file))).toEqual([]);
+});
+
+test("no script makes a fact of a query whose failure would go unseen", () => {
+  const careless = (file) => file.endsWith(".sh") && /\bfact \S+ "\$\(\w*sql/.test(ownText(file));
+  expect(files.filter(careless)).toEqual([]);
 });

@@ -4,6 +4,7 @@ import fc from "fast-check";
 import { defineScript } from "../../../components/host/descriptor";
 import { fact, readFacts } from "../../../components/host/facts";
 import { codeOf, resultOf } from "../../../components/host/ssh";
+import { objectsScript } from "../../../components/operations/restore/scripts";
 
 const host = { name: "db1" };
 
@@ -54,4 +55,15 @@ test("an error does not show the value, which may be a secret", () => {
   expect(() => run(`fact size "$SECRET"`, { size: fact.number }, { SECRET: "hunter2" })).toThrow(
     /^(?!.*hunter2).*size is not a number/,
   );
+});
+
+test("a query that fails is no answer, so a restore never takes a database for absent and drops it", () => {
+  const call = objectsScript.inspect_writer({ QUERY: "exists?" });
+  const inspect = (firstLogin) => {
+    const action = `sql() { if [[ $1 == "$QUERY" ]]; then ${firstLogin}; else echo 0; fi; }; inspect_writer`;
+    return resultOf(host, call, execa.sync("bash", { input: codeOf(host, { ...call, action }) }).stdout);
+  };
+  expect(inspect("echo 1")).toEqual({ exists: "1", readOnly: 0 });
+  expect(inspect(":")).toEqual({ exists: "", readOnly: 0 });
+  expect(() => inspect("echo 'ERROR 1040: Too many connections' >&2; return 1")).toThrow("Too many connections");
 });

@@ -5,7 +5,7 @@ seal_scratch() {
   local data=$SCRATCH/server/data drops
   attach_scratch
   # Events that came by replication are disabled, and nothing records which of them were enabled at the source.
-  fact events "$(sql_on restore "SELECT CONCAT(event_schema, '.', event_name) FROM information_schema.events WHERE status LIKE '%SIDE_DISABLED'")"
+  output_fact events sql_on restore "SELECT CONCAT(event_schema, '.', event_name) FROM information_schema.events WHERE status LIKE '%SIDE_DISABLED'"
   # Without their account no replica can connect before the new history has its own GTIDs. The stack's accounts bring
   # it back.
   drops=$(sql_on restore "SELECT CONCAT('DROP USER ', QUOTE(user), '@', QUOTE(host), ';') FROM mysql.global_priv WHERE user = '$REPLICATION_USER'" --raw)

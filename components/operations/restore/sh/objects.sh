@@ -39,9 +39,9 @@ export_object() {
   if [[ -z $(sql_on restore "$QUERY") ]]; then
     die "the restored data has no $TITLE at that point. Check the name, or choose an earlier point."
   fi
-  fact events "$(sql_on restore "$EVENT_QUERY")"
+  output_fact events sql_on restore "$EVENT_QUERY"
   dump_object restore "$DATABASE" "$TABLE" "$CONDITION" "$RENAMED" >"$SCRATCH/object.sql.zst"
-  fact collation "$(sql_on restore "$COLLATION_QUERY")"
+  output_fact collation sql_on restore "$COLLATION_QUERY"
 }
 
 send_object() {
@@ -50,8 +50,8 @@ send_object() {
 }
 
 inspect_writer() {
-  fact exists "$(sql "$QUERY")"
-  fact readOnly "$(sql 'SELECT @@read_only + 0')"
+  output_fact exists sql "$QUERY"
+  output_fact readOnly sql 'SELECT @@read_only + 0'
 }
 
 send_old_object() {

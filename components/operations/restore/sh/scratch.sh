@@ -1,6 +1,7 @@
 # Every restore first builds a scratch instance on a host that takes backups. Whatever is wrong with a backup or its
 # logs shows there, before any live data is touched.
 # shellcheck disable=SC2153 # set by the caller
+source ../../../host/facts.sh
 source ../../../mariadb/gtid.sh
 source ../../../resources/backup/sh/binlogs.sh
 source ../../../resources/backup/sh/logical.sh
@@ -141,7 +142,7 @@ build() {
   fact gtid "$position"
   fact time "$time"
   fact socket "$(socket_of restore)"
-  fact version "$(sql_on restore 'SELECT @@version')"
+  output_fact version sql_on restore 'SELECT @@version'
 }
 
 lock_restore() {

@@ -1,0 +1,48 @@
+// A user's text in real bash, with the host's records in a temporary folder.
+import { existsSync, mkdtempSync, readdirSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import path from "node:path";
+import execa from "execa";
+import { assignments, bundleScript } from "../../../../components/host/script";
+import { customStep } from "../../../../components/resources/custom/scripts";
+
+let folder;
+beforeEach(() => (folder = mkdtempSync(path.join(tmpdir(), "custom-"))));
+afterEach(() => rmSync(folder, { recursive: true }));
+
+function run(action, parts = {}) {
+  const step = {
+    STATE_DIR: folder,
+    STEP: "custom-x",
+    STEP_OWNER: "x",
+    STEP_CODE: "",
+    APPLY: ":",
+    REMOVE: "",
+    DRIFT: "",
+  };
+  const code = `${bundleScript("host/step.sh", customStep.file)}\n${assignments({ ...step, ...parts })}\n${action}`;
+  return execa.sync("bash", ["-c", code]).stdout;
+}
+const records = () => readdirSync(path.join(folder, "records"));
+
+test.each(["exit 0", "record=$STATE_DIR/elsewhere", "STEP=other; set +e"])("a step is recorded after `%s`", (text) => {
+  run("apply_step", { APPLY: text });
+  expect(records()).toContain("custom-x.code");
+  expect(existsSync(path.join(folder, "elsewhere.code"))).toBe(false);
+  run("remove_step", { REMOVE: text });
+  expect(records()).toEqual([]);
+});
+
+test("the first command that fails ends the step", () => {
+  expect(() => run("apply_step", { APPLY: 'false; touch "$STATE_DIR/went-on"' })).toThrow("exit code 1");
+  expect(existsSync(path.join(folder, "went-on"))).toBe(false);
+});
+
+test.each([
+  ["grep -q bad /dev/null && echo differs", ""],
+  ["echo differs; false", "differs"],
+  ["no_such_command 2>/dev/null", "its drift script failed with status 127"],
+])("the drift script `%s` reports %j, and does not end the search", (DRIFT, report) => {
+  run("apply_step");
+  expect(run("report_drift", { DRIFT })).toBe(report);
+});
