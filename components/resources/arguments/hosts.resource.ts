@@ -47,8 +47,8 @@ export const anyHost = hostSchema(orLike(name, /^\P{Cc}+$/u), orLike(address, DI
 /** A host that runs a server, which is known by the host's name. */
 export const serverHost = hostSchema(label, orLike(address, DIALLED));
 
-/** A member of a cluster. Galera resolves a full DNS name, but the endpoint's programs do not. */
-export const memberHost = hostSchema(name, orLike(address, /^(\w[\w-]*\.)+[a-z][\w-]*\.?$/i));
+/** A member of a cluster. Galera resolves a name, but the endpoint's programs do not. */
+export const memberHost = hostSchema(name, orLike(address, /^(\w[\w-]*\.)*[a-z][\w-]*\.?$/i));
 
 /** A node to which the endpoint can lead. */
 export const endpointHost = hostSchema(label, address);

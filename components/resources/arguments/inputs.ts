@@ -67,3 +67,19 @@ export const issuesOf = (field: z.ZodType, text: string) =>
 export function orLike(field: z.ZodType<string | undefined>, pattern: RegExp) {
   return refusing((text) => (pattern.test(text) ? [] : issuesOf(field, text)));
 }
+
+/** What a schema gives for a value that is kept, with a warning. */
+export class Tolerated {
+  constructor(
+    readonly value: string,
+    readonly message: string,
+  ) {}
+}
+
+/** Like `orLike`, but with the field's refusal as a warning: for what is unwise, and may be in a program that runs. */
+export function tolerating(field: z.ZodType<string | undefined>, pattern: RegExp): z.ZodType<string> {
+  return orLike(field, pattern).transform((text) => {
+    const [issue] = issuesOf(field, text);
+    return issue ? (new Tolerated(text, issue.message) as unknown as string) : text;
+  });
+}

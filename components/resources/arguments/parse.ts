@@ -23,8 +23,10 @@ function ofPlainValue(issue: z.core.$ZodIssue): z.core.$ZodIssue[] {
 }
 
 /** Untyped programs give `"22"` for 22, as Pulumi's configuration does, and the other way round. */
-function converted(issue: z.core.$ZodIssue, value: unknown): string | number | undefined {
+function converted(issue: z.core.$ZodIssue, value: unknown): string | number | true | undefined {
   if (issue.code !== "invalid_type") return undefined;
+  // Not "false": a program that gives that text has had the effect of true, and must say which it means.
+  if (issue.expected === "boolean" && value === "true") return true;
   if (issue.expected === "string" && Number.isFinite(value)) return String(value);
   return issue.expected === "number" && typeof value === "string" && /^\d+$/.test(value) ? Number(value) : undefined;
 }

@@ -1,11 +1,11 @@
 // Checks a component's arguments: the plain ones at once, and each output before anything can use its value.
 import * as pulumi from "@pulumi/pulumi";
 import { z } from "zod";
-import { formatProblem, InputError, withoutFrames, type Problem } from "../../core/errors";
+import { formatProblem, InputError, withoutFrames, warningAt, type Problem } from "../../core/errors";
 import type { HostArgs } from "../../host/args";
 import { isAway, markAway } from "../../host/step.resource";
-import { Later, PENDING, Shared } from "./inputs";
-import { parseArgument, valueAt, withoutValues, type Path } from "./parse";
+import { Later, PENDING, Shared, Tolerated } from "./inputs";
+import { parseArgument, valueAt, withoutValues, keyOf, type Path } from "./parse";
 import type { Rule, Signature } from "./rules";
 
 const isPending = (value: unknown) => pulumi.Output.isInstance(value) || value instanceof Promise;
@@ -63,6 +63,12 @@ function settle(place: string, parsed: unknown, given: unknown, path: Path): unk
       const { data, problems } = parseArgument(parsed.schema, outline(value), path);
       return { data: settle(place, data, value, path), problems };
     });
+  }
+  if (parsed instanceof Tolerated) {
+    report(place, [
+      warningAt(keyOf(path), withoutValues(parsed.message, parsed.value).replace(/^this secret/, "this value")),
+    ]);
+    return parsed.value;
   }
   if (parsed instanceof Shared) return settleShared(place, parsed, given as object, path);
   if (typeof parsed !== "object" || parsed === null) return parsed;

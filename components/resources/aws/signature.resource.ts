@@ -9,7 +9,7 @@ import { Protocol } from "../../spec/firewall";
 import { ROLE_NAMES } from "../../spec/roles";
 import { VOLUME_NAMES } from "../../spec/storage";
 import { bastion, label, user } from "../arguments/hosts.resource";
-import { input, inputs, orLike } from "../arguments/inputs";
+import { input, inputs, orLike, tolerating } from "../arguments/inputs";
 import { repeatedNames, signature, type Checked } from "../arguments/rules";
 import type { AwsHostsArgs } from "./args";
 import { choiceProblem } from "./ebs";
@@ -73,7 +73,10 @@ const shape = {
     .int()
     .positive()
     .default(aws.rootVolume.parse(undefined) / GiB),
-  ...inputs({ privateKey: z.string().optional(), kmsKeyArn: aws.kmsKeyArn }),
+  ...inputs({
+    privateKey: z.string().optional(),
+    kmsKeyArn: tolerating(aws.kmsKeyArn, /(^|:)alias\/|^(mrk-)?[\da-f-]{32,36}$/).optional(),
+  }),
   backupBucket: aws.backupBucket,
   protect: aws.protect,
   tags: z.record(aws.tags.unwrap().keyType, input(aws.tags.unwrap().valueType)).default({}),

@@ -8,7 +8,7 @@ import { clusterSchema, databaseSchema, userSchema } from "../../spec/cluster";
 import { packagesSchema } from "../../spec/ssh";
 import { tlsSchema } from "../../spec/tls";
 import { memberHost } from "../arguments/hosts.resource";
-import { input, inputs, orLike, refusing } from "../arguments/inputs";
+import { input, inputs, orLike, refusing, tolerating } from "../arguments/inputs";
 import { repeatedNames, reworded, signature } from "../arguments/rules";
 import type { GaleraClusterArgs } from "./args";
 import { checkMembers, checkReplicationPassword } from "./check";
@@ -50,13 +50,13 @@ const ARGUMENTS = {
 };
 
 const user = z.strictObject({
-  password: input(password),
+  password: input(tolerating(password, /^$/)),
   hosts: z.array(z.string()).default(userSchema.shape.hosts.parse(undefined)),
   grants: z.record(z.string(), z.array(z.string())).optional(),
 });
 
 const replication = z.strictObject({
-  password: refusing(checkReplicationPassword).min(1, { error: "is empty. Give a password." }),
+  password: tolerating(refusing(checkReplicationPassword).min(1, { error: "is empty. Give a password." }), /^/),
   addresses: z.array(orLike(address, ACCOUNT_HOST)),
 });
 
@@ -70,7 +70,10 @@ export const GALERA_CLUSTER = signature<GaleraClusterArgs>("GaleraCluster")(
     repository: z
       .strictObject({
         mirror: orLike(packagesSchema.shape.mirror, /^(https?|file):\/\/\S+$/).optional(),
-        signingKey: orLike(packagesSchema.shape.signingKey, /^(https|file):\/\/\S+$/).optional(),
+        signingKey: tolerating(
+          orLike(packagesSchema.shape.signingKey, /^(https|file):\/\/\S+$/),
+          /^http:\/\/\S+$/,
+        ).optional(),
       })
       .optional(),
     serverId: cluster.serverId,

@@ -100,6 +100,13 @@ describe("messages", () => {
     stopped: ["LogRotation", { keep: { $output: 0 } }],
     keyless: ["LogRotation", { "host.hostKey": "" }],
     away: ["BalancerCheck", { "nodes[0]": { $away: host(1) } }],
+    unwise: [
+      "GaleraCluster",
+      {
+        ...{ "nodes[0].address": "db1", tls: "true", "repository.signingKey": "http://example.com/key" },
+        ...{ "users.app.password": "", "replication.password": "hidden".repeat(6) },
+      },
+    ],
     loose: [
       "LogRotation",
       {
@@ -114,7 +121,19 @@ describe("messages", () => {
   }));
   let graph;
   const steps = (name) => graph.resources.filter((one) => one.kind === "Command" && one.name.startsWith(`${name}-`));
+  const warningsOf = (name) => graph.warnings.filter((text) => text.includes(`"${name}"`));
   beforeAll(async () => (graph = await run(trials)));
+
+  test("what a stack file refuses, but a running program may have, is kept with a warning", () => {
+    expect(graph.thrown.unwise).toBeUndefined();
+    expect(steps("unwise")).not.toEqual([]);
+    expect(warningsOf("unwise")).toEqual([
+      expect.stringContaining("repository.signingKey: this value is not an https://"),
+      expect.stringContaining("users.app.password: is empty"),
+      expect.stringContaining("replication.password: must be at most 32 bytes"),
+    ]);
+    expect(graph.warnings.join()).not.toContain("hidden");
+  });
 
   test("all problems come at once, and advice names arguments and not stack keys", () => {
     expect(graph.thrown.many.split("\n")).toEqual([
@@ -130,7 +149,7 @@ describe("messages", () => {
   });
 
   test("a misspelt argument is a warning", () => {
-    expect(graph.warnings).toEqual([
+    expect(warningsOf("misspelt")).toEqual([
       expect.stringContaining('LogRotation "misspelt" kep: is unknown, and ignored. Did you mean keep?'),
       expect.stringContaining('LogRotation "misspelt" host.sshport: is unknown, and ignored. Did you mean sshPort?'),
     ]);

@@ -122,11 +122,11 @@ const CASES = [
     },
     {
       ...{ ...badServer, ...badHosts("nodes"), ...badHosts("arbitrators"), localWrites: "never" },
-      ...{ repository: "mariadb", "repository.mirror": "mirror", "repository.signingKey": "http://example.com/key" },
+      ...{ repository: "mariadb", "repository.mirror": "mirror", "repository.signingKey": "example.com/key" },
       ...{ "sizes.gcacheBytes": -1, databases: ["shop"], "databases.mysql": {}, users: ["app"], replication: true },
       ...under("databases.shop", { characterSet: input("utf-8"), collation: input("a b") }),
-      ...under("users.app", { password: input(""), hosts: ["app.example.com"], grants: { "shop.*": ["SELCT"] } }),
-      ...under("replication", { password: input("x".repeat(33)), addresses: input(["replica1"]) }),
+      ...under("users.app", { password: input(true), hosts: ["app.example.com"], grants: { "shop.*": ["SELCT"] } }),
+      ...under("replication", { password: input(true), addresses: input(["replica1"]) }),
     },
   ],
   [
@@ -225,7 +225,7 @@ const CASES = [
     {
       ...{ hosts: "db1", user: "root", publicKeys: ["id_ed25519.pub"], privateKey: input(true), zones: ["1a"] },
       ...{ network: "10.0.0.0/8", existingBastion: "gate", ...under("existingBastion", badBastion) },
-      ...{ sshSources: ["office"], clients: ["any"], replicaPort: 0, rootVolumeGiB: 0.5, kmsKeyArn: input("alias/x") },
+      ...{ sshSources: ["office"], clients: ["any"], replicaPort: 0, rootVolumeGiB: 0.5, kmsKeyArn: input("my key") },
       ...{ backupBucket: "backups", protect: "false", tags: { team: [] } },
       ...under("hosts[0]", { name: "db 1", role: "primary", zone: "eu-central-1c", instanceType: "large" }),
       ...under("hosts[0]", { image: "windows", revision: -1, volumes: 1, ingress: 22, writesBackups: "yes" }),
