@@ -3,8 +3,10 @@ import { createHash } from "node:crypto";
 import { furthest, missing, parsePosition, type Gtid } from "./gtid";
 
 /** Each Galera node writes what it does not share with the others in a GTID domain of this range. */
+export const NODE_DOMAINS = { first: 1_000_000, count: 1_000_000 };
+
 export function isNodeDomain(domain: number): boolean {
-  return domain >= 1_000_000 && domain < 2_000_000;
+  return domain >= NODE_DOMAINS.first && domain < NODE_DOMAINS.first + NODE_DOMAINS.count;
 }
 
 export function withoutNodeDomains(position: Gtid[]): Gtid[] {

@@ -1,5 +1,6 @@
 import type { Problem } from "../../core/errors";
 import { checkAccounts } from "../../mariadb/accounts/check";
+import { NODE_DOMAINS } from "../../mariadb/identity";
 import {
   CHECK_PORT,
   DATABASE_PORT,
@@ -8,7 +9,7 @@ import {
   STATE_TRANSFER_PORT,
 } from "../../mariadb/ports";
 import type { StackSpec } from "../../spec/schema";
-import { LOCAL_DOMAINS, localDomainId } from "./config";
+import { localDomainId } from "./config";
 
 const PORTS_IN_USE = [22, DATABASE_PORT, GROUP_PORT, INCREMENTAL_TRANSFER_PORT, STATE_TRANSFER_PORT, CHECK_PORT];
 
@@ -70,7 +71,7 @@ export function checkCluster({ cluster, aws, secrets }: StackSpec): Problem[] {
     report("clients", "is empty, so no application can connect. Add their addresses or ranges.", "warning");
   if (PORTS_IN_USE.includes(cluster.replicaPort))
     report("replicaPort", `${cluster.replicaPort} is in use on the nodes. Choose another, such as 30306.`);
-  const { first, count } = LOCAL_DOMAINS;
+  const { first, count } = NODE_DOMAINS;
   if (cluster.gtidDomainId >= first && cluster.gtidDomainId < first + count) {
     report("gtidDomainId", `${first} to ${first + count - 1} are the nodes' own domains. Choose a smaller number.`);
   }

@@ -1,6 +1,7 @@
 // Renders the option files of nodes and arbitrators.
 import { createHash } from "node:crypto";
 import { PATHS, TLS_FILES } from "../../host/paths";
+import { NODE_DOMAINS } from "../../mariadb/identity";
 import { DATABASE_PORT } from "../../mariadb/ports";
 import { renderServerOptions } from "../../mariadb/settings/option-file";
 import type { Settings } from "../../mariadb/settings/schema";
@@ -24,11 +25,9 @@ export interface ClusterConfig {
   settings: Settings;
 }
 
-export const LOCAL_DOMAINS = { first: 1_000_000, count: 1_000_000 };
-
 /** The option file's GTID domain for what a node writes outside the cluster. resources/galera/service.sh picks one for each start. */
 export function localDomainId(nodeName: string): number {
-  return LOCAL_DOMAINS.first + (createHash("sha256").update(nodeName).digest().readUInt32BE() % LOCAL_DOMAINS.count);
+  return NODE_DOMAINS.first + (createHash("sha256").update(nodeName).digest().readUInt32BE() % NODE_DOMAINS.count);
 }
 
 const groupAddress = ({ nodes }: ClusterConfig) => `gcomm://${nodes.map(({ address }) => address).join(",")}`;

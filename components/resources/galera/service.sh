@@ -1,4 +1,5 @@
 # The program behind galerakit-mariadb.service.
+source ../../mariadb/gtid.sh
 source ./common.sh
 source ./exclusions.sh
 source ../health/verdict.sh
@@ -12,7 +13,7 @@ add_start_options() {
   local mode
   # What a node logs for itself alone gets a GTID domain that is new at each start. A state transfer, which is decided
   # only after this, erases the binary logs, and the old domain would then count from 1 again.
-  options+=(--gtid-domain-id=$((1000000 + SRANDOM % 1000000)))
+  options+=(--gtid-domain-id=$((FIRST_NODE_DOMAIN + SRANDOM % (LAST_NODE_DOMAIN - FIRST_NODE_DOMAIN + 1))))
   if [[ -e $REFUSAL_MARKER ]]; then
     mode=$(sed -En 's/^(loose_)?wsrep_mode = "?([A-Za-z_,]+).*/\2,/p' "$SERVER_CONFIG")
     options+=(--wsrep-mode="${mode}DISALLOW_LOCAL_GTID")

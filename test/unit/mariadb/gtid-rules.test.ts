@@ -1,10 +1,9 @@
 // GTID arithmetic exists in TypeScript and, for hosts that run alone, in bash and awk. One table holds them together.
 import fc from "fast-check";
 import { formatPosition, furthest, missing, parsePosition } from "../../../components/mariadb/gtid";
-import { isNodeDomain } from "../../../components/mariadb/identity";
+import { isNodeDomain, NODE_DOMAINS } from "../../../components/mariadb/identity";
 import { chainOf } from "../../../components/operations/restore/plan";
 import { forkOfBackup } from "../../../components/resources/backup/forks";
-import { LOCAL_DOMAINS } from "../../../components/resources/galera/config";
 import { isPast } from "../../../components/resources/replica/forks";
 import { command, runEach, whether, withFiles } from "../../support/bash";
 import { backupAt, catalogueOf, logOf, timeOf } from "../operations/restore/catalogue";
@@ -164,7 +163,7 @@ test.each([
   [4_294_967_295, false],
 ])("that domain %i is a node's own is %s everywhere", (domain, expected) => {
   expect(isNodeDomain(domain)).toBe(expected);
-  expect(domain >= LOCAL_DOMAINS.first && domain < LOCAL_DOMAINS.first + LOCAL_DOMAINS.count).toBe(expected);
+  expect(domain >= NODE_DOMAINS.first && domain < NODE_DOMAINS.first + NODE_DOMAINS.count).toBe(expected);
   const inAwk = `awk "$GTID_FUNCTIONS"'BEGIN { exit !is_node_domain("${domain}") }'`;
   expect(runEach(["mariadb/gtid.sh"], [`is_node_domain ${domain}`, inAwk].map(whether))).toEqual([
     `${expected}`,
