@@ -23,22 +23,28 @@ const knownKey = orLike(hostKey, PUBLIC_KEY);
 /** A stack can be previewed before its hosts' keys are known, and then gives empty ones. */
 const key = refusing((text) => (text === "" && pulumi.runtime.isDryRun() ? [] : issuesOf(knownKey, text)));
 
-export const bastion = shared<BastionArgs>(inputs({ host: serverName, port: port.optional(), user, hostKey: key }));
+export const bastion = shared<BastionArgs>(
+  inputs({ host: serverName, port: port.optional(), user, hostKey: key }),
+  "a jump host with host, user and hostKey",
+);
 
 function hostSchema(name: z.ZodType<string>, address: z.ZodType<string>): z.ZodType<HostArgs> {
-  return shared<HostArgs>({
-    name,
-    ...inputs({
-      address,
-      sshHost: serverName.optional(),
-      sshPort: port.optional(),
-      user,
-      hostKey: key,
-      privateKey: z.string().optional(),
-      revision: z.string().optional(),
-    }),
-    bastion: input(bastion.optional()),
-  });
+  return shared<HostArgs>(
+    {
+      name,
+      ...inputs({
+        address,
+        sshHost: serverName.optional(),
+        sshPort: port.optional(),
+        user,
+        hostKey: key,
+        privateKey: z.string().optional(),
+        revision: z.string().optional(),
+      }),
+      bastion: input(bastion.optional()),
+    },
+    "one host: an entry of an environment's `hosts`, or an object with name, address, user and hostKey",
+  );
 }
 
 /** A host whose address is only where SSH connects. */

@@ -48,9 +48,11 @@ export class Shared {
   ) {}
 }
 
-export function shared<Args>(shape: Record<keyof Args, z.ZodType>): z.ZodType<Args> {
+export function shared<Args>(shape: Record<keyof Args, z.ZodType>, expected: string): z.ZodType<Args> {
   const copies = new WeakMap<object, object>();
-  return z.strictObject(shape).transform((fields) => new Shared(fields, copies) as Args);
+  const error: z.core.$ZodErrorMap = ({ code, input }) =>
+    code === "invalid_type" && input !== undefined ? `expected ${expected}.` : undefined;
+  return z.strictObject(shape, { error }).transform((fields) => new Shared(fields, copies) as Args);
 }
 
 /** Text in which `check` finds nothing wrong. */

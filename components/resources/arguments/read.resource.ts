@@ -1,7 +1,7 @@
 // Checks a component's arguments: the plain ones at once, and each output before anything can use its value.
 import * as pulumi from "@pulumi/pulumi";
 import { z } from "zod";
-import { formatProblem, InputError, withoutFrames, warningAt, type Problem } from "../../core/errors";
+import { formatProblem, withoutFrames, warningAt, type Problem } from "../../core/errors";
 import type { HostArgs } from "../../host/args";
 import { isAway, markAway } from "../../host/step.resource";
 import { Later, PENDING, Shared, Tolerated } from "./inputs";
@@ -28,18 +28,19 @@ function outline(value: unknown, above: unknown[] = []): unknown {
 const holdsPending = (copy: unknown): boolean =>
   copy === PENDING || (typeof copy === "object" && copy !== null && Object.values(copy).some(holdsPending));
 
-/** Prints the warnings, and gives an error for the rest. */
-function report(place: string, problems: Problem[]): InputError | undefined {
-  const placed = problems.map((problem) => ({ ...problem, place }));
-  for (const warning of placed.filter((one) => !isError(one))) void pulumi.log.warn(formatProblem(warning));
-  return placed.some(isError) ? new InputError(placed.filter(isError)) : undefined;
-}
-
-/** An error for use inside `apply`, where Pulumi prints any other kind with a stack trace. */
-function refusal(message: string): Error {
+/** Pulumi prints any other kind of error with a stack trace, or with all its fields. */
+export function refusal(...problems: Problem[]): Error {
+  const message = problems.map(formatProblem).join("\n");
   const error = withoutFrames(new pulumi.RunError(message));
   // Each resource that waits for the value would put "error serializing property" in front of the message.
   return Object.defineProperty(error, "message", { get: () => message, set: () => undefined });
+}
+
+/** Prints the warnings, and gives an error for the rest. */
+function report(place: string, problems: Problem[]): Error | undefined {
+  const placed = problems.map((problem) => ({ ...problem, place }));
+  for (const warning of placed.filter((one) => !isError(one))) void pulumi.log.warn(formatProblem(warning));
+  return placed.some(isError) ? refusal(...placed.filter(isError)) : undefined;
 }
 
 /** The result is as secret as `given`, and depends on the same resources. */
@@ -50,7 +51,7 @@ function checkedOutput(place: string, given: unknown, check: (value: unknown) =>
     const isSecret = problems.length > 0 && (await pulumi.isSecret(output));
     const shown = problems.map((one) => (isSecret ? { ...one, message: withoutValues(one.message, value) } : one));
     const error = report(place, shown);
-    if (error) throw refusal(error.message);
+    if (error) throw error;
     return data;
   });
 }
@@ -103,7 +104,7 @@ function brokenRules<Args>(rules: Rule<Args>[], usable: object): Problem[] {
   });
 }
 
-/** Gives the arguments with their defaults, or throws an InputError that has all the problems of the plain ones. */
+/** Gives the arguments with their defaults, or throws an error that has all the problems of the plain ones. */
 export function readComponent<Schema extends z.ZodObject>(
   signature: Signature<Schema>,
   name: string,
@@ -113,7 +114,9 @@ export function readComponent<Schema extends z.ZodObject>(
   const fields = Object.entries<z.ZodType>(signature.schema.shape);
   const copy = outline(given ?? {});
   const onlyNames = z.strictObject(Object.fromEntries(fields.map(([key]) => [key, z.unknown().optional()])));
-  const { problems } = parseArgument(onlyNames, copy, []);
+  const problems = parseArgument(onlyNames, copy, []).problems.map((unknown): Problem =>
+    signature.refusesUnknown ? { key: unknown.key, message: unknown.message.replace(", and ignored", "") } : unknown,
+  );
   const valid: Record<string, unknown> = {};
   const known: Record<string, unknown> = {};
   for (const [key, schema] of fields) {

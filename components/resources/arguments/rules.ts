@@ -12,13 +12,15 @@ export interface Signature<Schema extends z.ZodObject> {
   rules?: Rule<z.output<Schema>>[];
   /** Rules for arguments that may be outputs. `onceKnown` applies them when the values are there. */
   valueRules?: Rule<pulumi.UnwrappedObject<Omit<z.output<Schema>, "host">>>[];
+  /** Whether an unknown argument is an error. Otherwise it is a warning, so that released programs keep working. */
+  refusesUnknown?: boolean;
 }
 
 /** `Args` is the component's public interface. An argument that has no schema here fails to compile. */
 export function signature<Args>(component: string) {
   return <Shape extends Record<keyof Args, z.ZodType>>(
     shape: Shape,
-    rules: Pick<Signature<z.ZodObject<Shape, z.core.$strict>>, "rules" | "valueRules"> = {},
+    rules: Omit<Signature<z.ZodObject<Shape, z.core.$strict>>, "component" | "schema"> = {},
   ): Signature<z.ZodObject<Shape, z.core.$strict>> => ({ component, schema: z.strictObject(shape), ...rules });
 }
 

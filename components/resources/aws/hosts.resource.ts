@@ -3,7 +3,7 @@ import { InputError } from "../../core/errors";
 import type { BastionArgs, HostArgs } from "../../host/args";
 import { CHECK_PORT, DATABASE_PORT } from "../../mariadb/ports";
 import { ROLES } from "../../spec/roles";
-import { readComponent } from "../arguments/read.resource";
+import { readComponent, refusal } from "../arguments/read.resource";
 import type { AwsHostsArgs, EbsUse } from "./args";
 import { addBalancer } from "./balancer.resource";
 import { addBucket, type BackupBucket } from "./bucket.resource";
@@ -12,7 +12,7 @@ import { addInstance } from "./instance.resource";
 import { liveInstances, liveVolumes, type LiveVolume } from "./lookup.resource";
 import { existingNetwork, newNetwork, type Network } from "./network.resource";
 import { rolloutProblems } from "./rollout";
-import { loadAws, refusal, TAGS, type Scope } from "./scope.resource";
+import { loadAws, TAGS, type Scope } from "./scope.resource";
 import { AWS_HOSTS, SOURCES, zonesFor, type AwsArguments, type AwsHost } from "./signature.resource";
 import { addEbsVolume, attachVolume } from "./volume.resource";
 

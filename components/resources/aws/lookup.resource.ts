@@ -1,8 +1,9 @@
 // What AWS has now. Pulumi's state is no guide to that after an update that failed half way.
 import * as pulumi from "@pulumi/pulumi";
 import { IMAGES } from "../../spec/aws-images";
+import { refusal } from "../arguments/read.resource";
 import type { LiveInstance } from "./rollout";
-import { refusal, TAGS, type Scope } from "./scope.resource";
+import { TAGS, type Scope } from "./scope.resource";
 
 export interface LiveVolume {
   host: string;

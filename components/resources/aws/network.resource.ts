@@ -1,8 +1,9 @@
 import * as pulumi from "@pulumi/pulumi";
+import { refusal } from "../arguments/read.resource";
 import { cidrOf } from "../firewall/ranges";
 import type { AwsVpcArgs } from "./args";
 import { privateRange, publicRange } from "./placement";
-import { refusal, type Scope } from "./scope.resource";
+import type { Scope } from "./scope.resource";
 
 export interface Network {
   vpcId: pulumi.Input<string>;

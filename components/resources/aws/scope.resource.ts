@@ -1,7 +1,7 @@
 import { createRequire } from "node:module";
 import type * as Aws from "@pulumi/aws";
 import * as pulumi from "@pulumi/pulumi";
-import { InputError, withoutFrames, type Problem } from "../../core/errors";
+import { InputError } from "../../core/errors";
 
 export const TAGS = {
   environment: "galerakit:environment",
@@ -21,11 +21,6 @@ export interface Scope {
   protect: boolean;
   /** The user's tags, with a `Name` that ends in `part`. */
   tags: (part: string) => Record<string, pulumi.Input<string>>;
-}
-
-/** An error for use inside `apply`, where Pulumi prints any other kind with a stack trace. */
-export function refusal(...problems: Problem[]): Error {
-  return withoutFrames(new pulumi.RunError(new InputError(problems).message));
 }
 
 /** The SDK is large and optional, so it is loaded only by programs that make something on AWS. */

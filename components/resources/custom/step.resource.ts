@@ -2,15 +2,14 @@
 import type { remote } from "@pulumi/command";
 import * as pulumi from "@pulumi/pulumi";
 import { z } from "zod";
-import { withoutFrames } from "../../core/errors";
+import { problemIf } from "../../core/errors";
 import { matching } from "../../core/fields";
-import { readArguments } from "../../core/issues";
 import type { HostArgs } from "../../host/args";
 import { PATHS } from "../../host/paths";
 import { scriptStep } from "../../host/step.resource";
 import { anyHost } from "../arguments/hosts.resource";
 import { input } from "../arguments/inputs";
-import { readComponent } from "../arguments/read.resource";
+import { readComponent, refusal } from "../arguments/read.resource";
 import { signature } from "../arguments/rules";
 import { customStep } from "./scripts";
 
@@ -36,21 +35,38 @@ const variable = matching(/^[A-Z][A-Z0-9_]*$/, "a name of capitals, digits and u
   (name) => !(name in PATHS || OF_STEPS.test(name) || OF_BASH.test(name)),
   { error: "galerakit or bash uses this variable. Choose another name." },
 );
-const stepName = matching(/^[a-z][a-z0-9-]{0,39}$/, "up to 40 small letters, digits and hyphens, such as ssh-banner");
-const text = z.string().refine((one) => !one.includes("\0"), { error: "a shell variable cannot hold a NUL." });
+const stepName = /^[a-z][a-z0-9-]{0,39}$/;
+const text = z
+  .string()
+  .refine((one) => !one.includes("\0"), { error: "a shell variable cannot hold a NUL." })
+  .refine((one) => !one.includes("Calling [toString] on an [Output<T>]"), {
+    error:
+      "has an output pasted into it. Give the output itself in `values` or `secrets`, or use pulumi.interpolate there.",
+  });
 
 const value = z.union([text, z.number(), z.boolean(), z.array(text)], {
   error: "expected a text, a number, true or false, or a list of texts.",
 });
 
-const HOST_STEP = signature<HostStepArgs>("hostStep")({
-  host: anyHost,
-  apply: text.min(1, { error: "is empty. Give the commands to run." }),
-  remove: text.default(""),
-  drift: text.default(""),
-  values: z.record(variable, input(value)).default({}),
-  secrets: z.record(variable, input(text)).default({}),
-});
+const HOST_STEP = signature<HostStepArgs>("hostStep")(
+  {
+    host: anyHost,
+    apply: text.min(1, { error: "is empty. Give the commands to run." }),
+    remove: text.default(""),
+    drift: text.default(""),
+    values: z.record(variable, input(value)).default({}),
+    secrets: z.record(variable, input(text)).default({}),
+  },
+  {
+    rules: [
+      ({ values, secrets }) =>
+        Object.keys(secrets).flatMap((key) =>
+          problemIf(key in values, `secrets.${key}`, "is in values too. Keep one."),
+        ),
+    ],
+    refusesUnknown: true,
+  },
+);
 
 const prerequisites = new WeakMap<HostArgs, pulumi.Resource>();
 
@@ -64,14 +80,20 @@ export function stepsFollow(host: HostArgs, resource: pulumi.Resource): void {
  * change. On a host of an environment, it runs after all of that environment.
  */
 export function hostStep(name: string, args: HostStepArgs, options: pulumi.CustomResourceOptions = {}): remote.Command {
-  const place = `hostStep ${JSON.stringify(name)}`;
-  readArguments(stepName, name, place);
+  if (!stepName.test(name)) {
+    throw refusal({
+      key: "hostStep",
+      message: 'the first argument is a name of up to 40 small letters, digits and hyphens, such as "ssh-banner".',
+    });
+  }
   const { host, apply, remove, drift, secrets, ...rest } = readComponent(HOST_STEP, name, args);
   const given = pulumi.output(rest.values);
   const values = given.apply(async (known) => {
     if (!(await pulumi.isSecret(given))) return { ...known, APPLY: apply, REMOVE: remove, DRIFT: drift };
-    const message = `${place} values: holds a secret, which would reach a command line. Move it to secrets.`;
-    throw withoutFrames(new pulumi.RunError(message));
+    throw refusal({
+      key: `hostStep "${name}" values`,
+      message: "holds a secret, which would reach a command line. Move it to secrets.",
+    });
   });
   const before = prerequisites.get(args.host);
   const after = pulumi.mergeOptions(options, { dependsOn: before ? [before] : [] });

@@ -15,6 +15,7 @@ function run(action, parts = {}) {
     STATE_DIR: folder,
     STEP: "custom-x",
     STEP_OWNER: "x",
+    HOST_NAME: "db1",
     STEP_CODE: "",
     APPLY: ":",
     REMOVE: "",
@@ -38,10 +39,29 @@ test("the first command that fails ends the step", () => {
   expect(existsSync(path.join(folder, "went-on"))).toBe(false);
 });
 
+function errorOf(APPLY) {
+  try {
+    run("apply_step", { APPLY, TOKEN: "hunter2" });
+  } catch ({ stderr }) {
+    return stderr;
+  }
+}
+
+test.each(['test "$TOKEN" = x', 'wait_until 0 test "$TOKEN" = x'])("`%s` is named, without its values", (command) => {
+  expect(errorOf(`echo starting\n${command}\necho never`)).toBe(`db1: the step x failed at: ${command}`);
+});
+
+test("an SQL error quotes nothing of its statement, and the rows come through", () => {
+  const server = `sql() { printf '%s\\n' "ERROR 1064 (42000) at line 1: bad syntax near '$1" "$1'" >&2; return 1; }`;
+  expect(errorOf(`${server}; run_sql "$TOKEN"`)).toMatch(/^ERROR 1064 .* near \.\.\.\ndb1: .* at: run_sql "\$TOKEN"$/);
+  const APPLY = 'sql() { echo "$1"; }; run_sql "DO $(sql_quote "$TEXT")"';
+  expect(run("apply_step", { APPLY, TEXT: String.raw`a'b\c` })).toBe(String.raw`DO 'a''b\\c'`);
+});
+
 test.each([
   ["grep -q bad /dev/null && echo differs", ""],
   ["echo differs; false", "differs"],
-  ["no_such_command 2>/dev/null", "its drift script failed with status 127"],
+  ["no_such_command 2>/dev/null", "its drift script failed with status 127, so correct that script"],
 ])("the drift script `%s` reports %j, and does not end the search", (DRIFT, report) => {
   run("apply_step");
   expect(run("report_drift", { DRIFT })).toBe(report);

@@ -55,12 +55,16 @@ test("previews show the script and the values, and no secret", async () => {
 
 test("bad arguments are refused, each with its place and its fix", async () => {
   const cases = [
-    ["My step", "", /hostStep "My step".*small letters/],
+    ["My step", "", /first argument is a name.*small letters/],
     ["agent", `apply: ""`, /hostStep "agent" apply: is empty/],
     ["agent", `values: { "A;B": 1 }`, /values\.A;B: .*capitals/],
     ["agent", `values: { DATA_DIR: "/tmp" }`, /values\.DATA_DIR: galerakit or bash uses this variable/],
     ["agent", `secrets: { PATH: "x" }`, /secrets\.PATH: galerakit or bash uses this variable/],
     ["agent", `values: { X: { a: 1 } }`, /values\.X: expected a text/],
+    ["agent", `values: { X: 1 }, secrets: { X: "a" }`, /secrets\.X: is in values too/],
+    ["agent", `values: { X: "id " + pulumi.output(1).toString() }`, /values\.X: has an output pasted into it/],
+    ["agent", `remvoe: "true"`, /remvoe: is unknown\. Did you mean remove/],
+    ["agent", `host: "db1"`, /host: expected one host/],
     ["agent", `values: { TOKEN: pulumi.secret("hunter2") }`, /values: holds a secret.*Move it to secrets/],
   ];
   const { errors, resources } = await withSteps(...cases);
