@@ -2,7 +2,7 @@ import { InputError } from "../../../components/core/errors";
 import type { Target } from "../../../components/host/target";
 import { BACKUP_ID } from "../../../components/resources/backup/manifest";
 import { backupPolicy } from "../../../components/spec/backup-policy";
-import type { Environment } from "../shared/connect";
+import type { Environment } from "../common/connect";
 
 /** The hosts that take backups, replicas first, or the one of them that `flag` names. */
 export function backupHosts({ stack, nodes, replicas }: Environment, name?: string, flag = "--host"): Target[] {

@@ -3,7 +3,7 @@ import type { Target } from "../../../components/host/target";
 import { runJob } from "../../../components/resources/backup/jobs";
 import { chooseDonor } from "../../../components/resources/galera/decide";
 import { observeCluster } from "../../../components/resources/galera/facts";
-import type { Environment } from "../shared/connect";
+import type { Environment } from "../common/connect";
 import { backupHosts } from "./hosts";
 
 /** Does `work` on every host, and then fails with the errors of all. */

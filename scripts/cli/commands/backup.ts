@@ -10,7 +10,7 @@ import { examples, print, printJson, progress } from "../../terminal/output";
 import { backupHosts, checkBackupId, needOffsite } from "../backup/hosts";
 import { listingOf, renderListings } from "../backup/listing";
 import { onEach, takeBackups } from "../backup/run";
-import { withEnvironment, type Environment } from "../shared/connect";
+import { withEnvironment, type Environment } from "../common/connect";
 
 interface Flags {
   host?: string;

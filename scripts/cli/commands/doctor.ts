@@ -20,7 +20,7 @@ async function examine(stack: string | undefined, options: Options): Promise<Rep
   const since = options.since === undefined ? undefined : parseSince(options.since);
   if (options.log && stack === undefined) return examineFiles(options.log, since);
   if (options.log || stack === undefined) throw InputError.at("doctor", "name either a stack or --log <file>.");
-  const { withEnvironment } = await import("../shared/connect.js");
+  const { withEnvironment } = await import("../common/connect.js");
   return withEnvironment(stack, ({ ssh, nodes, replicas }) => {
     const servers = [...nodes, ...replicas];
     progress(`Reading the logs and counters of ${servers.map(({ name }) => name).join(", ")}`);

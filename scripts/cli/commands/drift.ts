@@ -4,7 +4,7 @@ import { shellQuote } from "../../../components/host/quote";
 import { findDrift, fixDrift, type Finding } from "../../../components/operations/drift/drift";
 import { withClusterLock } from "../../../components/resources/galera/lock";
 import { examples, print, printJson } from "../../terminal/output";
-import { withEnvironment } from "../shared/connect";
+import { withEnvironment } from "../common/connect";
 
 const table = (findings: Finding[]) =>
   renderTable(findings.map(({ host, part, difference }) => [host, part, difference]));

@@ -4,7 +4,7 @@ import { InputError } from "../../../components/core/errors";
 import { withoutRemovalSteps } from "../../../components/operations/forget/forget";
 import { hostsOf } from "../../../components/spec/hosts";
 import { examples, print } from "../../terminal/output";
-import { askPulumi } from "../shared/connect";
+import { askPulumi } from "../common/connect";
 
 async function forget(nameOrFile: string, host: string): Promise<void> {
   const stack = loadStack(nameOrFile);

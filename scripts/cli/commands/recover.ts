@@ -4,7 +4,7 @@ import { recover } from "../../../components/operations/recovery/recover";
 import { namesOf } from "../../../components/resources/galera/facts";
 import { withClusterLock } from "../../../components/resources/galera/lock";
 import { examples, print } from "../../terminal/output";
-import { withEnvironment } from "../shared/connect";
+import { withEnvironment } from "../common/connect";
 
 interface Options {
   without?: string[];

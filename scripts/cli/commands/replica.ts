@@ -1,8 +1,8 @@
 import { Option, type Command } from "commander";
 import { examples } from "../../terminal/output";
+import { withEnvironment } from "../common/connect";
 import { freeze, promote, reseed, skip, start, status, stop, unfence, type Action } from "../replica/actions";
 import type { Flags } from "../replica/flags";
-import { withEnvironment } from "../shared/connect";
 
 export function register(program: Command): void {
   const group = program

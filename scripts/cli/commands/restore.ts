@@ -30,7 +30,7 @@ import { confirmByName } from "../../terminal/confirm";
 import { examples, print, printJson } from "../../terminal/output";
 import { backupHosts, checkBackupId, needOffsite } from "../backup/hosts";
 import { onEach, takeBackups } from "../backup/run";
-import { withEnvironment, type Environment } from "../shared/connect";
+import { withEnvironment, type Environment } from "../common/connect";
 
 interface Flags {
   until?: string;

@@ -2,7 +2,7 @@ import { type Command, Option } from "commander";
 import { InputError } from "../../../components/core/errors";
 import { clusterSchema } from "../../../components/spec/cluster";
 import { examples, print } from "../../terminal/output";
-import { renderSchema } from "../shared/json-schema";
+import { renderSchema } from "../common/json-schema";
 
 function schema({ mariadb, series = mariadb }: { mariadb?: string; series?: string }): void {
   const issue = clusterSchema.shape.version.safeParse(series).error?.issues[0];

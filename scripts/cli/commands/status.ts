@@ -2,7 +2,7 @@ import type { Command } from "commander";
 import { renderStatus } from "../../../components/operations/status/render";
 import { gatherStatus } from "../../../components/operations/status/status";
 import { examples, print, printJson } from "../../terminal/output";
-import { withEnvironment } from "../shared/connect";
+import { withEnvironment } from "../common/connect";
 
 export function register(program: Command): void {
   program

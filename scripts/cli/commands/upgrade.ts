@@ -1,7 +1,7 @@
 import type { Command } from "commander";
 import { upgradeEnvironment } from "../../../components/operations/upgrade/upgrade";
 import { examples, print, printJson } from "../../terminal/output";
-import { withEnvironment } from "../shared/connect";
+import { withEnvironment } from "../common/connect";
 
 export function register(program: Command): void {
   program

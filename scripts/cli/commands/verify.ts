@@ -6,7 +6,7 @@ import type { Target } from "../../../components/host/target";
 import { renderVerification } from "../../../components/operations/verify/render";
 import { DEFAULT_LOAD, verifyRows } from "../../../components/operations/verify/verify";
 import { examples, print, printJson } from "../../terminal/output";
-import { withEnvironment, type Environment } from "../shared/connect";
+import { withEnvironment, type Environment } from "../common/connect";
 
 interface Flags {
   load: string;

@@ -5,13 +5,13 @@ import { loadStack } from "../../../components/config/load";
 import { findProject } from "../../../components/config/project";
 import { InputError, OperationError, type Problem } from "../../../components/core/errors";
 import { clusterSchema } from "../../../components/spec/cluster";
-import { renderSchema, SCHEMA_FILE } from "../shared/json-schema";
+import { renderSchema, SCHEMA_FILE } from "../common/json-schema";
+import type { Draft, Import } from "./common/draft";
+import { readInput } from "./common/input";
 import { importInventory, type GroupChoice } from "./inventory";
 import { createProject } from "./project";
 import { generateSecrets } from "./secrets";
 import { importSettings } from "./settings";
-import type { Draft, Import } from "./shared/draft";
-import { readInput } from "./shared/input";
 import { renderStackFile } from "./stack-file";
 
 export interface InitOptions extends GroupChoice {

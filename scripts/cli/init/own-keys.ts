@@ -2,8 +2,8 @@
 import { isIPv4 } from "node:net";
 import type { Problem } from "../../../components/core/errors";
 import { hostname, name as nameField } from "../../../components/core/fields";
+import type { Draft, DraftHost } from "./common/draft";
 import type { Line } from "./server-lines";
-import type { Draft, DraftHost } from "./shared/draft";
 
 export interface OwnKey {
   field: keyof Draft;

@@ -1,7 +1,7 @@
 // Picks the lines of option files that a server reads.
 import type { Problem } from "../../../components/core/errors";
 import { parseOptionFile, type OptionLine } from "../../../components/mariadb/settings/syntax";
-import { leadingName } from "./shared/credentials";
+import { leadingName } from "./common/credentials";
 
 export interface OptionFile {
   label: string;

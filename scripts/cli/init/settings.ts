@@ -5,11 +5,11 @@ import { isRepeatable, resolveName } from "../../../components/mariadb/settings/
 import { parseProviderOptions, PROVIDER_OPTIONS, providerFaults } from "../../../components/mariadb/settings/provider";
 import type { Settings } from "../../../components/mariadb/settings/schema";
 import { definitionOf, entryOf } from "../../../components/mariadb/settings/variable-table";
+import { holdsSecret, leadingName, SECRET_REASON } from "./common/credentials";
+import type { Draft, Import } from "./common/draft";
+import { UNREADABLE, UNREADABLE_REASON } from "./common/input";
 import { OWN_KEYS, readOwnKeys, type OwnKey } from "./own-keys";
 import { MALFORMED_REASON, serverLines, type Line, type OptionFile } from "./server-lines";
-import { holdsSecret, leadingName, SECRET_REASON } from "./shared/credentials";
-import type { Draft, Import } from "./shared/draft";
-import { UNREADABLE, UNREADABLE_REASON } from "./shared/input";
 
 export type { OptionFile } from "./server-lines";
 

@@ -1,7 +1,7 @@
 // The text of a new stack file.
 import { ROLES, type Role } from "../../../components/spec/roles";
-import { SCHEMA_FILE } from "../shared/json-schema";
-import type { Draft, DraftHost } from "./shared/draft";
+import { SCHEMA_FILE } from "../common/json-schema";
+import type { Draft, DraftHost } from "./common/draft";
 
 /** What `pulumi config set --secret` made. */
 export interface Encrypted {

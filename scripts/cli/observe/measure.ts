@@ -13,7 +13,7 @@ import type { BackupFacts } from "../../../components/operations/observe/reading
 import { readLocalCatalogue } from "../../../components/resources/backup/catalogue";
 import { backupPolicy } from "../../../components/spec/backup-policy";
 import { stackPath, type Stack } from "../../../components/spec/stack";
-import { withEnvironment } from "../shared/connect";
+import { withEnvironment } from "../common/connect";
 
 export interface Observation {
   servers: ServerFacts[];

@@ -14,7 +14,7 @@ import { Replica } from "../../../components/resources/replica/replica";
 import { backupPolicy } from "../../../components/spec/backup-policy";
 import { print, printJson } from "../../terminal/output";
 import { takeBackups } from "../backup/run";
-import type { Environment } from "../shared/connect";
+import type { Environment } from "../common/connect";
 import { hostsLeftOut, isConfirmed, oneReplica, replicasOf, seedOf, timeoutOf, untilOf, type Flags } from "./flags";
 import { renderPromotion, renderReplicas } from "./report";
 

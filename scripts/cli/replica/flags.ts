@@ -7,7 +7,7 @@ import type { Target } from "../../../components/host/target";
 import { GTID_LIST, parsePosition, type Gtid } from "../../../components/mariadb/gtid";
 import type { ReplicaPlan } from "../../../components/resources/replica/plan";
 import { confirmByName } from "../../terminal/confirm";
-import type { Environment } from "../shared/connect";
+import type { Environment } from "../common/connect";
 
 export interface Flags {
   json?: boolean;

@@ -1,5 +1,5 @@
 // docs/configuration.md, from the same schema that checks a stack file.
-import { configSchema, type Schema } from "../../cli/shared/json-schema";
+import { configSchema, type Schema } from "../../cli/common/json-schema";
 import { table } from "./table";
 
 const INTRODUCTION = `# Configuration

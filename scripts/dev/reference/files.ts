@@ -1,5 +1,5 @@
+import { renderSchema, SCHEMA_FILE } from "../../cli/common/json-schema";
 import { buildProgram } from "../../cli/program";
-import { renderSchema, SCHEMA_FILE } from "../../cli/shared/json-schema";
 import { renderCommands } from "./commands";
 import { renderConfiguration } from "./configuration";
 

@@ -3,7 +3,7 @@ import { isIPv4 } from "node:net";
 import { isDeepStrictEqual } from "node:util";
 import type { Problem } from "../../../../components/core/errors";
 import { hostname } from "../../../../components/core/fields";
-import type { DraftHost, Import } from "../shared/draft";
+import type { DraftHost, Import } from "../common/draft";
 import type { Inventory } from "./model";
 import { requireOneCluster } from "./one-cluster";
 import { readInventory } from "./read";

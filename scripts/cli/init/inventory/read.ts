@@ -1,7 +1,7 @@
 import { existsSync, readdirSync, statSync } from "node:fs";
 import path from "node:path";
 import { InputError, type Problem } from "../../../../components/core/errors";
-import { readInput } from "../shared/input";
+import { readInput } from "../common/input";
 import { parseIniInventory } from "./ini";
 import type { Inventory, Variables } from "./model";
 import { parseYamlInventory, parseYamlMap } from "./yaml";

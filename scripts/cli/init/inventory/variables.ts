@@ -1,9 +1,9 @@
 // What a host's Ansible variables mean to galerakit.
 import { isIPv4 } from "node:net";
 import { hostname, name as nameField } from "../../../../components/core/fields";
-import { leadingName } from "../shared/credentials";
-import type { Login } from "../shared/draft";
-import { UNREADABLE, UNREADABLE_REASON } from "../shared/input";
+import { leadingName } from "../common/credentials";
+import type { Login } from "../common/draft";
+import { UNREADABLE, UNREADABLE_REASON } from "../common/input";
 import type { Variables } from "./model";
 
 export interface HostFacts extends Login {

@@ -1,7 +1,7 @@
 import { LineCounter, parseDocument } from "yaml";
 import { PASTED_SPACE, PASTED_SPACE_REASON } from "../../../../components/config/yaml";
 import { InputError } from "../../../../components/core/errors";
-import { leadingName } from "../shared/credentials";
+import { leadingName } from "../common/credentials";
 import { Inventory, type Variables } from "./model";
 import { expandPattern } from "./pattern";
 

@@ -6,7 +6,7 @@ import { REFUSALS } from "../../../../components/mariadb/settings/rules";
 import { TABLED_SERIES, variableTableOf } from "../../../../components/mariadb/settings/variable-table";
 import { COUNTER_RULES } from "../../../../components/operations/doctor/counters";
 import { CAUSES } from "../../../../components/operations/doctor/scan";
-import { configSchema } from "../../../../scripts/cli/shared/json-schema";
+import { configSchema } from "../../../../scripts/cli/common/json-schema";
 import { keysOf } from "../../../../scripts/dev/reference/configuration";
 
 const advice = [...CAUSES, ...COUNTER_RULES];

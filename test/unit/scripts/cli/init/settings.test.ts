@@ -2,8 +2,8 @@ import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import path from "node:path";
 import { formatProblem } from "../../../../../components/core/errors";
+import { readInput } from "../../../../../scripts/cli/init/common/input";
 import { importSettings } from "../../../../../scripts/cli/init/settings";
-import { readInput } from "../../../../../scripts/cli/init/shared/input";
 
 const read = (...texts) =>
   importSettings(

@@ -5,7 +5,7 @@ import { Command, Option } from "commander";
 import { parse } from "yaml";
 import { listStackFiles } from "../../../../../components/config/project";
 import { packageRoot } from "../../../../../components/core/assets";
-import { configSchema, renderSchema, stackFileSchema } from "../../../../../scripts/cli/shared/json-schema";
+import { configSchema, renderSchema, stackFileSchema } from "../../../../../scripts/cli/common/json-schema";
 import { renderCommands } from "../../../../../scripts/dev/reference/commands";
 import { keysOf } from "../../../../../scripts/dev/reference/configuration";
 import { REFERENCE_FILES } from "../../../../../scripts/dev/reference/files";
