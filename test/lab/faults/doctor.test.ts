@@ -1,5 +1,5 @@
 // Causes faults on real servers of each series, and has the doctor read their logs.
-// SAVE_LOGS names a folder for the logs, such as test/unit/doctor/fixtures.
+// SAVE_LOGS names a folder for the logs, such as test/unit/operations/doctor/fixtures.
 import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import path from "node:path";
