@@ -2,7 +2,7 @@
 import { KiB } from "../../../components/core/units";
 import { PATHS } from "../../../components/host/paths";
 import { bundleScript } from "../../../components/host/script";
-import { rotationValues } from "../../../components/resources/logs/render";
+import { rotationSchema, rotationValues } from "../../../components/resources/logs/render";
 import { freshHosts, labSite } from "../../../scripts/dev/harness";
 import { labExec } from "../../../scripts/lab";
 import { runOn } from "../checks/host";
@@ -17,7 +17,7 @@ const run = (action, rotation = {}) =>
   runOn(HOST, {
     script: "resources/logs/rotation.sh",
     action,
-    values: { ...rotationValues(rotation), FLUSH: bundleScript("resources/logs/flush.sh") },
+    values: { ...rotationValues(rotationSchema.parse(rotation)), FLUSH: bundleScript("resources/logs/flush.sh") },
   });
 const hourly = "systemctl reset-failed; systemctl start galerakit-logrotate.service";
 const LIMITS = { minSizeBytes: 16 * KiB, maxSizeBytes: 64 * KiB, keep: 3 };
