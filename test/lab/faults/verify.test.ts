@@ -196,6 +196,8 @@ test("DDL during the run raises no false alarm", async () => {
       expect(result.tables).toBeGreaterThan(0);
     }
   });
+  // The churn may have ended halfway through its round.
+  await write("ALTER TABLE shop.pairs DROP IF EXISTS extra");
 });
 
 test("a long read gives way to replicated DDL, and ends when the command is killed", async () => {
